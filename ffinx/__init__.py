@@ -1,0 +1,1 @@
+"""Exact intersection numbers of twisted cohomology, and the coefficients of master integrals."""

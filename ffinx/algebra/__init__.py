@@ -1,0 +1,1 @@
+"""Exact algebra that every stage shares."""

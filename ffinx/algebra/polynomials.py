@@ -1,0 +1,68 @@
+"""Polynomials over the rationals, in named integration variables and parameters."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+
+Polynomial: TypeAlias = fmpq_mpoly
+
+
+def context(size: int) -> fmpq_mpoly_ctx:
+    """FLINT's ring in `size` anonymous generators. It rejects Greek names, so `Ring` keeps the names."""
+    return fmpq_mpoly_ctx.get(("x", size), "lex")
+
+
+@dataclass(frozen=True)
+class Ring:
+    """Q[variables, parameters]. Generators are numbered with the variables first."""
+
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.variables + self.parameters
+
+    @cached_property
+    def context(self) -> fmpq_mpoly_ctx:
+        return context(len(self.names))
+
+    def generator(self, name: str) -> Polynomial:
+        return self.context.gen(self.names.index(name))
+
+    def constant(self, value: int | fmpq) -> Polynomial:
+        return self.context.constant(value)
+
+    def holds_variables(self, polynomial: Polynomial) -> bool:
+        return any(degree > 0 for degree in polynomial.degrees()[: len(self.variables)])
+
+    def text(self, polynomial: Polynomial) -> str:
+        """The polynomial in the syntax of a problem file."""
+        return polynomial_text(polynomial, self.names)
+
+
+def polynomial_text(polynomial: Polynomial, names: Iterable[str]) -> str:
+    names, text = tuple(names), ""
+    for exponents, coefficient in polynomial.terms():
+        powers = [n if e == 1 else f"{n}^{e}" for n, e in zip(names, exponents, strict=True) if e]
+        if abs(coefficient) != 1 or not powers:
+            powers.insert(0, str(abs(coefficient)))
+        text += (" - " if coefficient < 0 else " + ") + "*".join(powers)
+    return (text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0"
+
+
+def content(polynomial: Polynomial) -> fmpq:
+    """The number that leaves coprime integer coefficients, the leading one positive, when divided out."""
+    numerator, denominator = fmpz(0), fmpz(1)
+    for coefficient in polynomial.coeffs():
+        numerator, denominator = numerator.gcd(coefficient.p), denominator.lcm(coefficient.q)
+    return fmpq(numerator if polynomial.leading_coefficient() > 0 else -numerator, denominator)
+
+
+def factorize(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """A number and irreducible factors of content one, so that equal factors compare equal."""
+    number, factors = polynomial.factor()
+    return number, [(factor, int(multiplicity)) for factor, multiplicity in factors]

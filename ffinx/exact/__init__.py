@@ -1,0 +1,1 @@
+"""From values modulo primes to exact functions."""

@@ -1,0 +1,1 @@
+"""From a family of Feynman integrals to twists on its cuts."""

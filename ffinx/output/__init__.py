@@ -1,0 +1,1 @@
+"""Writing a solution for people and for other programs."""

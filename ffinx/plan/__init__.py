@@ -1,0 +1,1 @@
+"""From charts to a straight-line program that is valid for every prime."""

@@ -1,0 +1,108 @@
+"""A problem, checked and in exact form. Every later stage starts from these classes."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from ffinx.algebra.polynomials import Polynomial, Ring
+from ffinx.algebra.quotients import Quotient
+
+Integral: TypeAlias = tuple[int, ...]
+
+DIMENSION = "d"
+
+
+@dataclass(frozen=True)
+class Twist:
+    """u = exp(exponential) Π factors[i]^exponents[i].
+
+    The factors are distinct and as `factorize` returns them. Some may be free of the variables; those
+    matter only to derivatives. The exponents are nonzero and free of the variables.
+    """
+
+    ring: Ring
+    factors: tuple[Polynomial, ...]
+    exponents: tuple[Quotient, ...]
+    exponential: Quotient | None = None
+
+
+@dataclass(frozen=True)
+class Term:
+    """coefficient × Π polynomial^power.
+
+    The coefficient is free of the variables. Each polynomial holds a variable, and one with a negative
+    power is as `factorize` returns it.
+    """
+
+    coefficient: Quotient
+    powers: tuple[tuple[Polynomial, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Form:
+    """The sum of the terms, times dz1∧…∧dzn. With no term it is zero. `text` is how the user wrote it."""
+
+    terms: tuple[Term, ...]
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class TwistProblem:
+    """A twist and what to compute from it. A table that is absent from the file is `None`."""
+
+    twist: Twist
+    masters: tuple[Form, ...] = ()
+    left: tuple[Form, ...] | None = None
+    right: tuple[Form, ...] | None = None
+    charts: tuple[tuple[Quotient, ...], ...] | None = None
+    targets: tuple[Form, ...] | None = None
+    wrt: tuple[str, ...] | None = None
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.twist.ring.parameters
+
+
+@dataclass(frozen=True)
+class Propagator:
+    """constant + Σ coefficients[i, j] q_i·q_j, where q lists the loop momenta and then the external ones.
+
+    In every key i <= j and q_i is a loop momentum: products of external momenta are in the constant.
+    """
+
+    coefficients: dict[tuple[int, int], Quotient]
+    constant: Quotient
+
+
+@dataclass(frozen=True)
+class Family:
+    """Propagators that span every scalar product with a loop momentum, and their kinematics.
+
+    The ring has no variables, and its first parameter is the dimension. `gram` holds the scalar products
+    of the external momenta. `cut` counts propagators from 0.
+    """
+
+    name: str
+    ring: Ring
+    loop_momenta: tuple[str, ...]
+    external_momenta: tuple[str, ...]
+    propagators: tuple[Propagator, ...]
+    gram: tuple[tuple[Quotient, ...], ...]
+    cut: frozenset[int] = frozenset()
+    top_sectors: tuple[frozenset[int], ...] = ()
+
+
+@dataclass(frozen=True)
+class FamilyProblem:
+    """A family and what to compute from it. A table that is absent from the file is `None`."""
+
+    family: Family
+    masters: tuple[Integral, ...] = ()
+    targets: tuple[Integral, ...] | None = None
+    wrt: tuple[str, ...] | None = None
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.family.ring.parameters
+
+
+Problem: TypeAlias = TwistProblem | FamilyProblem

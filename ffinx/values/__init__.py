@@ -1,0 +1,1 @@
+"""Running a program on batches of points modulo a prime."""

@@ -1,0 +1,38 @@
+"""What interpolation needs from whoever evaluates the black box."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Residues: TypeAlias = NDArray[np.uint64]
+Box: TypeAlias = Callable[[Residues, int], Residues]
+
+
+class Request(NamedTuple):
+    """Points, one in each row, at which to evaluate the box modulo a prime."""
+
+    points: Residues
+    prime: int
+
+
+class Samples(NamedTuple):
+    """A row of outputs for each point. Where `valid` is false the box has no value and the row is zero."""
+
+    values: Residues
+    valid: NDArray[np.bool_]
+
+
+class Sampler(Protocol):
+    """Evaluates the box, here or elsewhere.
+
+    Interpolation is a function of its seed and of the samples alone, so it asks the same questions when
+    it is run again. That is what lets a sampler answer them from disk.
+    """
+
+    @property
+    def queued(self) -> bool:
+        """Whether a large call waits in a queue, so that few calls matter more than few probes."""
+
+    def sample(self, requests: Sequence[Request]) -> list[Samples]: ...
