@@ -1,0 +1,23 @@
+"""Where a reconstruction gives up."""
+
+from dataclasses import dataclass, fields
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Bounds that turn an endless search into an error."""
+
+    degree: int = 2000
+    """The total degree of a numerator or a denominator."""
+    probes: int = 20_000_000
+    """The evaluations of the box, over all primes."""
+    primes: int = 200
+    """The primes over which coefficients are lifted."""
+    attempts: int = 4
+    """The starts, each with other primes and points, before the box counts as inconsistent."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if not isinstance(value, int) or value < 1:
+                raise ValueError(f"Limits.{field.name} must be a positive integer, not {value!r}")
