@@ -1,0 +1,71 @@
+"""The nonzero sectors of a family, and how many master integrals each of them adds."""
+
+from collections.abc import Callable, Hashable, Iterable
+from functools import cache, cached_property
+
+from ffinx.algebra.critical_points import count_masters
+from ffinx.family.baikov import Baikov
+from ffinx.family.parametric import LeePomeransky
+from ffinx.problem.model import Family
+
+
+def sector_counts(
+    family: Family, tops: Iterable[frozenset[int]], tick: Callable[[], None] | None = None
+) -> dict[frozenset[int], int]:
+    """The masters before symmetries that each nonzero sector between the family's cut and `tops` adds.
+
+    Smaller sectors come first. A count is a signed Euler characteristic: a negative one means that the
+    sector's identities relate the masters of its subsectors. `tick` is called regularly, and may raise.
+    """
+    counter = SectorCounter(family, tick or (lambda: None))
+    sectors = counter.nonzero_sectors(tops, family.cut)
+    return {sector: counter.count(sector) for sector in sectors}
+
+
+class SectorCounter:
+    """Counts in two representations that give the same numbers, at different costs."""
+
+    def __init__(self, family: Family, tick: Callable[[], None]) -> None:
+        self._family, self._tick = family, tick
+        self._parametric = LeePomeransky(family)
+        self._is_zero = cache(self._parametric.is_zero)
+        self._key = cache(lambda sector: self._parametric.canonical_form(sector).key)
+        self._counts: dict[Hashable, int] = {}
+
+    @cached_property
+    def _baikov(self) -> Baikov:
+        return Baikov(self._family)
+
+    def nonzero_sectors(self, tops: Iterable[frozenset[int]], cut: frozenset[int]) -> list[frozenset[int]]:
+        found: set[frozenset[int]] = set()
+        pending = [top for top in tops if cut <= top]
+        while pending:
+            self._tick()
+            sector = pending.pop()
+            # The subsectors of a zero sector are zero.
+            if sector not in found and not self._is_zero(sector):
+                found.add(sector)
+                pending += [sector - {line} for line in sector - cut]
+        return sorted(found, key=lambda sector: (len(sector), sorted(sector)))
+
+    def count(self, sector: frozenset[int]) -> int:
+        key = self._key(sector)
+        if key not in self._counts:
+            uncut = len(self._family.propagators) - len(sector)
+            cheaper = self.count_on_cut if uncut < len(sector) else self.count_parametric
+            self._counts[key] = cheaper(sector)
+        return self._counts[key]
+
+    def count_on_cut(self, sector: frozenset[int]) -> int:
+        """The count from the Baikov polynomial on the maximal cut."""
+        uncut = len(self._family.propagators) - len(sector)
+        return count_masters([self._baikov.polynomial(sector)], uncut, self._tick)
+
+    def count_parametric(self, sector: frozenset[int]) -> int:
+        """The masters of the sector and all below it, which U + F counts on the torus, less those below."""
+        # Scaling all variables at once turns the count for U + F into that for U and F in one variable fewer.
+        polynomials, variables = self._parametric.projective(sector), len(sector) - 1
+        coordinates = polynomials[0].context().gens()[:variables]
+        total = count_masters([*polynomials, *coordinates], variables, self._tick)
+        below = self.nonzero_sectors([sector - {line} for line in sector], frozenset())
+        return total - sum(map(self.count, below))
