@@ -1,0 +1,69 @@
+"""Products of powers of iterated Laurent series, at a cost linear in the number of coefficients."""
+
+from collections.abc import Sequence
+
+from ffinx.residues.local import Element, Series
+from ffinx.residues.vectors import Vector, first_nonzero, minus
+
+
+class PowerProduct:
+    """A = exp(argument) Π (1 + tails[i])^exponents[i], whose coefficients are computed when asked for.
+
+    With θ = t_k ∂/∂t_k and H_i = A / (1 + tails[i]), they follow from
+
+        θA = A θargument + Σ exponents[i] H_i θtails[i],        H_i = A - H_i tails[i].
+
+    `coefficients` holds those computed so far that are not zero.
+    """
+
+    def __init__(
+        self, tails: Sequence[Series], exponents: Sequence[Element], argument: Series, one: Element
+    ) -> None:
+        self._powers = [(tail, e) for tail, e in zip(tails, exponents, strict=True) if tail and e]
+        self._argument = argument
+        self._one = one
+        self._zero = one - one
+        self._quotients: list[dict[Vector, Element]] = [{} for _ in self._powers]
+        self._done: set[Vector] = set()
+        self.coefficients: dict[Vector, Element] = {}
+        self.steps = frozenset(argument).union(*(tail for tail, _ in self._powers))
+
+    def compute(self, support: Sequence[Vector]) -> None:
+        """Fill in the coefficients on a sorted support that holds every summand of each of its vectors."""
+        inside = set(support)
+        tails = [{g: c for g, c in tail.items() if g in inside} for tail, _ in self._powers]
+        for q in support:
+            if q not in self._done:
+                self._compute_at(q, tails)
+                self._done.add(q)
+
+    def _compute_at(self, q: Vector, tails: Sequence[Series]) -> None:
+        if not any(q):
+            for series in (self.coefficients, *self._quotients):
+                series[q] = self._one
+            return
+        k = first_nonzero(q)
+        _, derivative = self._convolve(self._argument, self.coefficients, q, k)
+        products = []
+        for tail, (_, exponent), quotient in zip(tails, self._powers, self._quotients, strict=True):
+            product, weighted = self._convolve(tail, quotient, q, k)
+            products.append(product)
+            if weighted:
+                derivative = derivative + exponent * weighted
+        coefficient = derivative / (self._one * q[k])
+        if coefficient:
+            self.coefficients[q] = coefficient
+        for quotient, product in zip(self._quotients, products, strict=True):
+            if value := coefficient - product:
+                quotient[q] = value
+
+    def _convolve(self, polynomial: Series, series: Series, q: Vector, k: int) -> tuple[Element, Element]:
+        """The coefficients of t^q in series × polynomial and in series × θpolynomial."""
+        plain = weighted = self._zero
+        for g, c in polynomial.items():
+            if (earlier := series.get(minus(q, g))) is not None:
+                term = c * earlier
+                plain = plain + term
+                if g[k]:
+                    weighted = weighted + (term if g[k] == 1 else term * g[k])
+        return plain, weighted
