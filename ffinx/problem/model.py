@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from ffinx.algebra.polynomials import Polynomial, Ring
 from ffinx.algebra.quotients import Quotient
+from ffinx.problem.limits import DEFAULT_LIMITS, Limits
 
 Integral: TypeAlias = tuple[int, ...]
 
@@ -56,6 +57,7 @@ class TwistProblem:
     charts: tuple[tuple[Quotient, ...], ...] | None = None
     targets: tuple[Form, ...] | None = None
     wrt: tuple[str, ...] | None = None
+    limits: Limits = DEFAULT_LIMITS
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -99,6 +101,7 @@ class FamilyProblem:
     masters: tuple[Integral, ...] = ()
     targets: tuple[Integral, ...] | None = None
     wrt: tuple[str, ...] | None = None
+    limits: Limits = DEFAULT_LIMITS
 
     @property
     def parameters(self) -> tuple[str, ...]:

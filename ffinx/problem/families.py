@@ -1,0 +1,182 @@
+"""Build a family from its description, and check that its propagators are a basis."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ffinx.algebra.polynomials import Ring
+from ffinx.algebra.quotients import Quotient
+from ffinx.errors import InputError
+from ffinx.problem.entries import parameters_of
+from ffinx.problem.exact import Arithmetic, Factored
+from ffinx.problem.keys import Entry
+from ffinx.problem.kinematics import Combination, Momenta, Rule, pivots, solve_rules, unit_rows
+from ffinx.problem.limits import Limits
+from ffinx.problem.model import DIMENSION, Family, Propagator
+from ffinx.problem.points import generic_point
+from ffinx.problem.tree import Expression, Name, walk
+
+
+@dataclass(frozen=True)
+class Line:
+    """A propagator as written: the product of the factors, less the mass squared.
+
+    Where a mass is given, as in Kira's files, a lone factor that is a momentum stands for its square.
+    """
+
+    factors: tuple[Expression, ...]
+    mass_squared: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Description:
+    """A family as a problem file or Kira's files give it. The entries are the places to blame."""
+
+    name: str
+    loop_momenta: tuple[str, ...]
+    external_momenta: tuple[str, ...]
+    lines: list[Line]
+    rules: list[Rule]
+    entry: Entry
+    rules_entry: Entry
+    cut: Entry
+    top_sectors: tuple[frozenset[int], ...] = ()
+    invariants: tuple[str, ...] = ()
+    eliminated: tuple[str, Expression] | None = None
+
+    def expressions(self) -> list[Expression]:
+        found = [self.eliminated[1]] if self.eliminated else []
+        for line in self.lines:
+            found += [*line.factors, line.mass_squared] if line.mass_squared else line.factors
+        for rule in self.rules:
+            found += [*rule.left, rule.value]
+        return found
+
+
+def build_family(description: Description, limits: Limits) -> Family:
+    momenta = _momenta(description, limits)
+    arithmetic, loops = momenta.arithmetic, momenta.loops
+    ring = Ring((), arithmetic.ring.parameters)
+    images = [ring.constant(0)] * len(arithmetic.ring.variables) + list(ring.context.gens())
+
+    def invariant(value: Factored) -> Quotient:
+        with description.entry.blamed():
+            return arithmetic.quotient(value).compose(images)
+
+    products = solve_rules(momenta, description.rules, description.rules_entry)
+    propagators = []
+    for line in description.lines:
+        terms = _propagator_terms(line, momenta, products)
+        constant = invariant(terms.pop(()))
+        coefficients = {(key[0], key[1]): invariant(terms[key]) for key in sorted(terms)}
+        propagators.append(Propagator(coefficients, constant))
+    _check_basis(propagators, momenta, ring, description.entry["propagators"])
+    externals = range(loops, len(momenta.names))
+    return Family(
+        description.name,
+        ring,
+        momenta.names[:loops],
+        momenta.names[loops:],
+        tuple(propagators),
+        tuple(tuple(invariant(products[min(i, j), max(i, j)]) for j in externals) for i in externals),
+        _read_cut(description.cut, len(propagators)),
+        description.top_sectors,
+    )
+
+
+def _momenta(description: Description, limits: Limits) -> Momenta:
+    entry, loops, externals = description.entry, description.loop_momenta, description.external_momenta
+    if not loops:
+        raise entry["loop_momenta"].expected("at least one name")
+    names = loops + externals + (description.eliminated[:1] if description.eliminated else ())
+    needed = len(loops) * (len(loops) + 1) // 2 + len(loops) * len(externals)
+    count = max(needed, len(description.lines))
+    limits.check("variables", count, f"{entry.where}: a count of {count} propagators")
+    seen = {DIMENSION}
+    for name in names + description.invariants:
+        if name in seen:
+            role = "is the dimension" if name == DIMENSION else "has two roles among momenta and invariants"
+            raise entry.error(f"{name} {role}; rename the momentum or invariant")
+        seen.add(name)
+    for expression in description.expressions():
+        for node in walk(expression.tree):
+            if isinstance(node, Name) and node.name == DIMENSION:
+                raise expression.error(node.start, f"{DIMENSION} is the dimension; give this another name")
+    parameters = (DIMENSION, *parameters_of(description.expressions(), names, description.invariants))
+    limits.check("parameters", len(parameters), f"{entry.where}: a count of {len(parameters)} parameters")
+    momenta = Momenta(Arithmetic(Ring(names, parameters), limits), len(loops), len(externals))
+    if description.eliminated:
+        momenta.eliminate(*description.eliminated)
+    return momenta
+
+
+def _propagator_terms(line: Line, momenta: Momenta, products: Combination) -> Combination:
+    """The constant, and the coefficient of each scalar product with a loop momentum."""
+    arithmetic, first = momenta.arithmetic, line.factors[0]
+    terms = momenta.product(line.factors)
+    if terms and all(len(key) == 1 for key in terms):
+        if line.mass_squared is None:
+            raise InputError(f"{first.where}: this is a momentum; write its square, as in (k + p)^2 - m2")
+        terms = momenta.product([first, first])
+    if odd := [key for key in terms if len(key) == 1]:
+        raise InputError(
+            f"{first.where}: {momenta.text(odd[0])} is multiplied by no other momentum{momenta.undeclared(first)}"
+        )
+    constants = [-momenta.scalar(line.mass_squared)] if line.mass_squared else []
+    constants += [terms.pop(())] if () in terms else []
+    with Entry(None, first.where).blamed():
+        constants += [
+            arithmetic.multiply([terms.pop(key), products[key]]) for key in products if key in terms
+        ]
+        if not terms:
+            raise InputError(f"this propagator does not depend on a loop momentum{momenta.undeclared(first)}")
+        return {**terms, (): arithmetic.add(constants)}
+
+
+def _check_basis(propagators: Sequence[Propagator], momenta: Momenta, ring: Ring, entry: Entry) -> None:
+    pairs = [(i, j) for i, j in momenta.pairs() if i < momenta.loops]
+    point = generic_point(ring)
+    rows = [
+        [
+            value.numerator(*point) / value.denominator(*point) if value else fmpq(0)
+            for value in map(propagator.coefficients.get, pairs)
+        ]
+        for propagator in propagators
+    ]
+    basis, echelon = pivots(rows + unit_rows(len(pairs)), len(pairs))
+    faults = []
+    if len(rows) != len(pairs):
+        faults.append(
+            f"{len(rows)} given where {len(pairs)} are needed, one for each scalar product with a loop momentum"
+        )
+    if redundant := [row for row in range(len(rows)) if row not in basis]:
+        for row in redundant:
+            others = _listed(basis[i] + 1 for i in range(len(basis)) if echelon[i, row] != 0)
+            faults.append(f"propagator {row + 1} is redundant: up to a constant, it follows from {others}")
+        faults.append("remove what is redundant, by partial fractions if it stands in a denominator")
+    if missing := [pairs[row - len(rows)] for row in basis if row >= len(rows)]:
+        examples = _listed(f'"{momenta.text(pair)}"' for pair in missing)
+        faults.append(
+            f"the set is incomplete: add {len(missing)} more to serve as numerators, such as {examples}"
+        )
+    if faults:
+        raise entry.error("; ".join(faults))
+
+
+def _listed(items: Iterable[object]) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _read_cut(entry: Entry, count: int) -> frozenset[int]:
+    cut: set[int] = set()
+    for item in entry.items():
+        if not 1 <= (number := item.integer()) <= count:
+            raise item.error(f"propagators are counted from 1 to {count}")
+        if number - 1 in cut:
+            raise item.error(
+                f"propagator {number} is listed twice; a cut lists the numbers of its propagators"
+            )
+        cut.add(number - 1)
+    return frozenset(cut)

@@ -1,0 +1,65 @@
+"""Read a problem from a file, or from the same keys given in Python."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ffinx.problem.family_problems import DESCRIPTION_KEYS, read_family_problem
+from ffinx.problem.files import read_toml
+from ffinx.problem.keys import Entry
+from ffinx.problem.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
+from ffinx.problem.model import Problem
+from ffinx.problem.twist_problems import read_twist_problem
+
+_PLAIN_KEYS = ("variables", "twist", "masters")
+_TABLES = {
+    "limits": tuple(field.name for field in fields(Limits)),
+    "family": ("name", *DESCRIPTION_KEYS, "cut", "kira"),
+    "intersect": ("left", "right", "charts"),
+    "decompose": ("targets",),
+    "derive": ("wrt",),
+}
+_HOMES = {
+    **{key: f"in the table [{table}]" for table, keys in _TABLES.items() for key in keys},
+    **dict.fromkeys(_PLAIN_KEYS, "at the top of the file, before any [table]"),
+}
+
+
+def load_problem(path: str | PathLike[str]) -> Problem:
+    """The problem in a TOML file."""
+    return read_problem(read_toml(Path(path)), source=str(path), folder=Path(path).parent)
+
+
+def read_problem(table: Mapping[str, Any], *, source: str = "problem", folder: Path = Path()) -> Problem:
+    """The problem with the keys of a problem file. `source` opens messages, and paths start at `folder`.
+
+    An expression may be a string, a number or a SymPy expression. A key whose value is `None` is absent.
+    """
+    root = Entry(table, source)
+    root.allow([*_PLAIN_KEYS, *_TABLES], _HOMES)
+    limits = table["limits"] if isinstance(table.get("limits"), Limits) else _read_limits(root["limits"])
+    for name, keys in _TABLES.items():
+        if name != "limits" and root[name].given:
+            root[name].allow(keys, _HOMES)
+    if root["family"].given:
+        for key in "variables", "twist", "intersect":
+            if root[key].given:
+                raise root[key].error("belongs to a twist, so it cannot stand beside [family]")
+        return read_family_problem(root, Path(folder), limits)
+    if not root["twist"].given:
+        raise root.error("a problem needs either variables and twist, or a [family] table")
+    return read_twist_problem(root, limits)
+
+
+def _read_limits(table: Entry) -> Limits:
+    if not table.given:
+        return DEFAULT_LIMITS
+    table.allow(_TABLES["limits"], _HOMES)
+    values = {key: table[key].integer() for key in table.table() if table[key].given}
+    for key, value in values.items():
+        largest = DEEPEST_NESTING if key == "nesting" else 10**18
+        if not 1 <= value <= largest:
+            raise table[key].error(f"must be between 1 and {largest}")
+    return Limits(**values)
