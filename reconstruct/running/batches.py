@@ -2,14 +2,16 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from reconstruct.sampler import Request
+import numpy as np
+
+from reconstruct.sampler import Request, Samples
 
 CALL_SECONDS = 0.25  # A signal is noticed between two calls of the box.
 _OVERHEAD_SHARE = 1 / 16  # A call is made longer if the box's fixed cost would exceed this part of it.
 _NOISE_SECONDS = 0.002
-_FIRST_CALL_POINTS = 4
 
 
 class Piece(NamedTuple):
@@ -27,17 +29,45 @@ class Piece(NamedTuple):
         return Request(whole.points[self.start : self.stop], whole.prime)
 
 
-def take(pieces: deque[Piece], points: int, longest: int | None = None) -> list[Piece]:
-    """Remove up to `points` points from the front of `pieces`, in pieces of at most `longest`."""
+def take_first(pieces: deque[Piece], points: int) -> Piece:
+    """Remove the first piece, or only its first `points` points."""
+    first = pieces.popleft()
+    if first.size <= points:
+        return first
+    pieces.appendleft(first._replace(start=first.start + points))
+    return first._replace(stop=first.start + points)
+
+
+def take(pieces: deque[Piece], points: int, longest: int) -> list[Piece]:
+    """Remove up to `points` points from the front, in pieces of at most `longest`."""
     taken = []
     while pieces and points:
-        request, start, stop = pieces.popleft()
-        cut = min(stop, start + points, start + (longest or points))
-        if cut < stop:
-            pieces.appendleft(Piece(request, cut, stop))
-        taken.append(Piece(request, start, cut))
-        points -= cut - start
+        taken.append(take_first(pieces, min(points, longest)))
+        points -= taken[-1].size
     return taken
+
+
+def gaps(whole: Piece, covered: Iterable[tuple[int, int]]) -> list[Piece]:
+    """The parts of `whole` outside the covered ranges of rows, which may overlap."""
+    found, reached = [], whole.start
+    for start, stop in [*sorted(covered), (whole.stop, whole.stop)]:
+        if reached < min(start, whole.stop):
+            found.append(Piece(whole.request, reached, min(start, whole.stop)))
+        reached = max(reached, stop)
+    return found
+
+
+def join(parts: Sequence[tuple[Piece, Samples]]) -> Samples:
+    """The samples of a request, from pieces that cover it."""
+    if len(parts) == 1:
+        return parts[0][1]
+    points = max(piece.stop for piece, _ in parts)
+    values = np.empty((points, parts[0][1].values.shape[1]), np.uint64)
+    valid = np.empty(points, np.bool_)
+    for piece, samples in parts:
+        values[piece.start : piece.stop] = samples.values
+        valid[piece.start : piece.stop] = samples.valid
+    return Samples(values, valid)
 
 
 class Pace:
@@ -45,30 +75,41 @@ class Pace:
 
     def __init__(self) -> None:
         self.calls = 0
-        self.call_points = _FIRST_CALL_POINTS
-        self._fastest = math.inf
-        self._points = 0
-        self._seconds = 0.0
+        self.call_points = 1
+        self._fixed = self._per_point = 0.0
+        self._fastest = _Call(0, math.inf)
+        self._typical = _Call(0, 0.0)
 
     def record(self, points: int, seconds: float) -> None:
         self.calls += 1
-        self._fastest = min(self._fastest, seconds)
-        aim = max(CALL_SECONDS, self._fastest / _OVERHEAD_SHARE)
+        call = _Call(points, max(seconds, 1e-6))
+        if seconds < self._fastest.seconds:
+            self._fastest = call
+        if self.calls == 1:  # It may have been spent compiling.
+            self.call_points = 4
         # A small call says little about a large one, unless the box has become slower.
-        if points >= min(self._points, self.call_points // 4) or seconds > 2 * aim:
-            self._points, self._seconds = points, seconds
-            self.call_points = max(1, int(points * aim / max(seconds, 1e-6)))
+        elif points >= min(self._typical.points, self.call_points // 4) or seconds > 2 * self._aim():
+            self._typical = call
+            more_points, more_seconds = points - self._fastest.points, seconds - self._fastest.seconds
+            if more_points > 0:
+                self._per_point = more_seconds / more_points if more_seconds > _NOISE_SECONDS else 0.0
+                self._fixed = max(0.0, self._fastest.seconds - self._per_point * self._fastest.points)
+            fitting = self.points(self._aim())
+            # Until the cost of a point shows, calls grow step by step.
+            self.call_points = fitting if self._per_point else min(max(fitting, 2 * points), 8 * points)
 
-    def seconds(self, points: int, calls: int = 0) -> float:
-        """An estimate that errs on the low side. The first call alone may have been spent compiling."""
-        if self.calls < 2:
-            return 0.0
-        beyond_fixed = self._seconds - self._fastest
-        per_point = beyond_fixed / self._points if beyond_fixed > _NOISE_SECONDS else 0.0
-        return calls * self._fastest + points * per_point
+    def shareable_seconds(self, points: int, calls: int) -> float:
+        """The part of some work that could go to other workers. Errs on the low side."""
+        return (calls - 1) * self._fixed + (points - 1) * self._per_point
 
     def points(self, seconds: float) -> int:
         """About how many points the box evaluates in that time."""
-        if not self._points:
-            return _FIRST_CALL_POINTS
-        return max(1, int(self._points * seconds / max(self._seconds, 1e-6)))
+        return max(1, int(self._typical.points * seconds / self._typical.seconds))
+
+    def _aim(self) -> float:
+        return max(CALL_SECONDS, self._fixed / _OVERHEAD_SHARE)
+
+
+class _Call(NamedTuple):
+    points: int
+    seconds: float

@@ -26,7 +26,7 @@ def probe(box: Box, request: Request) -> Samples:
 
     values = np.array(returned, order="C")
     if "numpy.ma" in sys.modules and isinstance(returned, np.ma.MaskedArray):
-        valid = ~np.ma.getmaskarray(returned).any(axis=1)
+        valid = np.asarray(~np.ma.getmaskarray(returned).any(axis=1))
         values[~valid] = 0
     else:
         valid = np.ones(len(values), np.bool_)

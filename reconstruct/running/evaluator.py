@@ -1,0 +1,127 @@
+"""Deciding where each batch of probes runs: in this process or on workers."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Self, TypeAlias
+
+from reconstruct.running.batches import CALL_SECONDS, Pace, Piece, take, take_first
+from reconstruct.running.errors import BoxError, WorkerError
+from reconstruct.running.probing import timed_probes
+from reconstruct.running.workers.pool import START_SECONDS, Pool, check_n_jobs
+from reconstruct.sampler import Box, Request, Samples
+
+Batch: TypeAlias = list[tuple[Piece, Samples]]
+Progress: TypeAlias = Callable[[str, int, int | None], None]
+
+_WORTH_SENDING_SECONDS = 0.04  # A trip to the workers takes about 15 ms.
+_WORTH_SHOWING_SECONDS = 0.1
+_SHORTEST_BATCH_SECONDS = 0.015
+_BATCHES_PER_SECOND = 8  # On a large pool batches grow, to spare the driver and its disk.
+
+
+class Evaluator:
+    def __init__(self, box: Box, n_jobs: int, scheduler: Any, progress: Progress | None) -> None:
+        check_n_jobs(n_jobs)
+        self.outputs: int | None = None
+        self._box = box
+        self._n_jobs = n_jobs
+        self._scheduler = scheduler
+        self._progress = progress
+        self._pace = Pace()
+        self._shareable_seconds = 0.0
+        self._shipped: Box | None = None
+        self._pool: Pool | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        if self._pool is not None:
+            self._pool.close(abort=error_type is not None)
+
+    def evaluate(
+        self, requests: Sequence[Request], pieces: Iterable[Piece], deliver: Callable[[Batch, float], None]
+    ) -> None:
+        """Deliver each batch as it finishes, with the seconds that the box spent on it."""
+        waiting = deque(pieces)
+        total = points = sum(piece.size for piece in waiting)
+        done, box_seconds = 0, 0.0
+
+        def receive(batch: list[Piece], answers: list[tuple[Samples, float]]) -> float:
+            nonlocal done, box_seconds
+            finished, batch_seconds = [], 0.0
+            for piece, (samples, seconds) in zip(batch, answers, strict=True):
+                self.check_outputs(samples)
+                self._pace.record(piece.size, seconds)
+                finished.append((piece, samples))
+                done += piece.size
+                batch_seconds += seconds
+            deliver(finished, batch_seconds)
+            box_seconds += batch_seconds
+            if self._progress and box_seconds > _WORTH_SHOWING_SECONDS:
+                self._progress("probes", done, total)
+            return batch_seconds
+
+        while waiting:
+            estimate = self._pace.shareable_seconds(points, len(waiting))
+            shareable = estimate > _WORTH_SENDING_SECONDS
+            if shareable and (pool := self._pool_if_it_pays(estimate)):
+                self._send(pool, requests, self._batches(waiting, points, pool.workers), receive)
+                return
+            batch = [take_first(waiting, self._pace.call_points)]
+            points -= batch[0].size
+            if self._scheduler is not None and not self._pace.calls:
+                # A wrong address, or a box that fails on the cluster, shows at once.
+                self._pool = _connect(self._scheduler)
+                self._send(self._pool, requests, [batch], receive)
+            else:
+                seconds = receive(batch, timed_probes(self._box, _parts(requests, batch)))
+                self._shareable_seconds += seconds if shareable else 0
+
+    def check_outputs(self, samples: Samples) -> None:
+        outputs = samples.values.shape[1]
+        if self.outputs is None:
+            self.outputs = outputs
+        elif outputs != self.outputs:
+            raise BoxError(f"the box returned {self.outputs} outputs for each point, and later {outputs}")
+
+    def _pool_if_it_pays(self, estimate: float) -> Pool | None:
+        if self._pool is None and self._n_jobs != 1 and self._shareable_seconds + estimate > START_SECONDS:
+            from reconstruct.running.workers.local import LocalPool
+
+            self._pool = LocalPool(self._n_jobs)
+        return self._pool
+
+    def _batches(self, waiting: deque[Piece], points: int, workers: int) -> list[list[Piece]]:
+        """Batches that shrink towards the end, so that the workers finish together."""
+        pace = self._pace
+        longest = max(pace.call_points, pace.points(max(CALL_SECONDS, workers / _BATCHES_PER_SECOND)))
+        shortest = min(
+            max(pace.points(_SHORTEST_BATCH_SECONDS), pace.call_points // 16), -(-points // workers)
+        )
+        batches = []
+        while waiting:
+            size = min(longest, max(shortest, points // (2 * workers)))
+            batches.append(take(waiting, size, pace.call_points))
+            points -= size
+        return batches
+
+    def _send(
+        self, pool: Pool, requests: Sequence[Request], batches: list[list[Piece]], receive: Callable[..., Any]
+    ) -> None:
+        if self._shipped is None:
+            self._shipped = pool.ship(self._box)
+        tasks = [(self._shipped, _parts(requests, batch)) for batch in batches]
+        pool.run(timed_probes, tasks, lambda index, answers: receive(batches[index], answers))
+
+
+def _parts(requests: Sequence[Request], batch: list[Piece]) -> list[Request]:
+    return [piece.of(requests[piece.request]) for piece in batch]
+
+
+def _connect(scheduler: Any) -> Pool:
+    try:
+        from reconstruct.running.workers.dask import DaskPool
+    except ImportError as error:
+        raise WorkerError(f"a scheduler needs Dask: pip install 'dask[distributed]' ({error})") from error
+    return DaskPool(scheduler)

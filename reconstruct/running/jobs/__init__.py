@@ -1,0 +1,1 @@
+"""Job arrays: rounds of work for jobs that share nothing but a file system."""

@@ -1,0 +1,158 @@
+"""Stored probes. They are found by what was asked, whoever evaluated them and in whatever batches."""
+
+import functools
+import hashlib
+import uuid
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from reconstruct.running.batches import Piece, gaps
+from reconstruct.running.errors import WorkDirectoryError
+from reconstruct.running.storage.folder import Folder
+from reconstruct.running.storage.records import Record
+from reconstruct.sampler import Request, Samples
+
+_UNSAVED_SECONDS = 0.1  # Calls that are quicker than this are saved together.
+_FILE_BYTES = 32 << 20
+_SMALL_FILE_BYTES = 1 << 20
+_SMALL_FILES = 128  # So many are merged into one.
+
+
+def request_key(box_fingerprint: str, request: Request) -> str:
+    points = np.ascontiguousarray(request.points, "<u8")
+    digest = hashlib.sha256(f"{box_fingerprint} {request.prime} {len(points)} ".encode())
+    digest.update(points.tobytes())
+    return digest.hexdigest()[:32]
+
+
+class _Place(NamedTuple):
+    """Rows `start` to `stop` of a request lie in a file from `row` on."""
+
+    start: int
+    stop: int
+    file: str
+    row: int
+
+
+class StoredProbes:
+    """The probes that were on disk when it was opened."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._read = functools.lru_cache(maxsize=2)(folder.read)
+        self._files: dict[str, list[tuple[str, int, int]]] = {}
+        self._refresh()
+
+    def count(self) -> int:
+        total = 0
+        for key, places in self._places.items():
+            whole = Piece(0, 0, max(place.stop for place in places))
+            total += whole.size - sum(gap.size for gap in self.missing(key, whole))
+        return total
+
+    def missing(self, key: str, piece: Piece) -> list[Piece]:
+        return gaps(piece, ((place.start, place.stop) for place in self._places.get(key, ())))
+
+    def load(self, keys: Sequence[str]) -> Iterator[tuple[Piece, Samples]]:
+        """Whatever is stored of the requests with these keys. Pieces may overlap."""
+        done: set[str] = set()
+        while wanted := self._wanted(keys, done):
+            done.update(wanted)
+            intact = True
+            for file, places in wanted.items():
+                record = self._read(file)
+                if record is None:
+                    intact = False
+                    continue
+                for request, (start, stop, _, row) in places:
+                    rows = slice(row, row + stop - start)
+                    values, valid = record.arrays["values"][rows], record.arrays["valid"][rows]
+                    yield Piece(request, start, stop), Samples(values.astype(np.uint64), valid.copy())
+            if intact:
+                return
+            self._refresh()  # The file was damaged, or another run has merged it into a new one.
+
+    def _wanted(self, keys: Sequence[str], done: set[str]) -> dict[str, list[tuple[int, _Place]]]:
+        wanted = defaultdict(list)
+        for request, key in enumerate(keys):
+            for place in self._places.get(key, ()):
+                if place.file not in done:
+                    wanted[place.file].append((request, place))
+        return wanted
+
+    def _refresh(self) -> None:
+        names = self._folder.names("probes")
+        while unread := [name for name in names if name not in self._files]:
+            headers = {name: self._folder.read(name, only=()) for name in unread}
+            for name, header in headers.items():
+                self._files[name] = header.metadata["pieces"] if header else []
+            if not all(headers.values()):
+                names = self._folder.names("probes")
+        self._places: dict[str, list[_Place]] = defaultdict(list)
+        for name in names:
+            row = 0
+            for key, start, stop in self._files[name]:
+                self._places[key].append(_Place(start, stop, name, row))
+                row += stop - start
+
+
+class _Entry(NamedTuple):
+    key: str
+    start: int
+    samples: Samples
+
+
+class ProbeWriter:
+    """Saves each batch as it finishes, in few files."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._unsaved: list[_Entry] = []
+        self._unsaved_seconds = 0.0
+        self._unsaved_bytes = 0
+        self._small_files: dict[str, list[_Entry]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        try:
+            self.flush()
+        except WorkDirectoryError:
+            if error_type is None:  # A full disk must not hide the error that ends the run.
+                raise
+
+    def add(self, batch: Iterable[tuple[str, int, Samples]], seconds: float) -> None:
+        """Take the samples of requests, each with its key and first row, that cost the box `seconds`."""
+        for key, start, (values, valid) in batch:
+            self._unsaved.append(_Entry(key, start, Samples(values.copy(), valid.copy())))
+            self._unsaved_bytes += values.nbytes
+        self._unsaved_seconds += seconds
+        if self._unsaved_seconds >= _UNSAVED_SECONDS or self._unsaved_bytes >= _FILE_BYTES:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._unsaved:
+            return
+        name = self._write(self._unsaved)
+        if self._unsaved_bytes < _SMALL_FILE_BYTES:
+            self._small_files[name] = self._unsaved
+        self._unsaved, self._unsaved_seconds, self._unsaved_bytes = [], 0.0, 0
+        if len(self._small_files) >= _SMALL_FILES:
+            self._write([entry for entries in self._small_files.values() for entry in entries])
+            for merged in self._small_files:
+                self._folder.remove(merged)
+            self._small_files.clear()
+
+    def _write(self, entries: list[_Entry]) -> str:
+        name = f"probes/{uuid.uuid4().hex}"
+        arrays = {
+            "values": np.concatenate([entry.samples.values for entry in entries]),
+            "valid": np.concatenate([entry.samples.valid for entry in entries]),
+        }
+        pieces = [(key, start, start + len(samples.valid)) for key, start, samples in entries]
+        self._folder.write(name, Record(arrays, {"pieces": pieces}))
+        return name

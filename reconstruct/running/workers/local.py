@@ -1,0 +1,119 @@
+"""Worker processes on this machine."""
+
+import functools
+import glob
+import os
+import shutil
+import signal
+import tempfile
+import threading
+import time
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any
+
+from joblib import Parallel, delayed
+from joblib.parallel import LokyBackend
+
+from reconstruct.running.errors import RunWarning, WorkerError
+from reconstruct.running.workers.parcels import pack, unpack
+from reconstruct.running.workers.pool import call, run_in_joblib
+from reconstruct.sampler import Box, Residues
+
+# A death fails every task in flight. Those that were there for two run alone, to find out which is to blame.
+_DEATHS_BEFORE_ISOLATION = 2
+_DEATHS_BEFORE_GIVING_UP = 5
+
+
+class LocalPool:
+    def __init__(self, n_jobs: int) -> None:
+        self.workers: int = LokyBackend(nesting_level=0).effective_n_jobs(n_jobs)
+        self._folder = tempfile.mkdtemp(prefix=_folder_prefix(os.getpid()))
+
+    def ship(self, box: Box) -> Box:
+        return functools.partial(_call_box, pack(box, self._folder))
+
+    def run(
+        self, function: Callable[..., Any], tasks: Sequence[tuple], deliver: Callable[[int, Any], None]
+    ) -> None:
+        waiting = dict(enumerate(tasks))
+        in_flight: set[int] = set()
+        deaths: Counter[int] = Counter()
+
+        def calls(indices: list[int]) -> Iterator[tuple]:
+            for index in indices:
+                in_flight.add(index)
+                yield delayed(_work)(index, pack((function, waiting[index]), self._folder))
+
+        def receive(result: tuple[int, str]) -> None:
+            index, parcel = result
+            deliver(index, unpack(parcel))
+            os.unlink(parcel)
+            in_flight.remove(index)
+            del waiting[index]
+
+        while waiting:
+            suspects = [index for index in waiting if deaths[index] >= _DEATHS_BEFORE_ISOLATION]
+            try:
+                run_in_joblib(calls(suspects[:1] or list(waiting)), receive, **self._options())
+            except BrokenProcessPool as error:
+                deaths.update(in_flight)
+                if any(deaths[index] >= _DEATHS_BEFORE_GIVING_UP for index in in_flight):
+                    raise WorkerError(
+                        f"the same task killed its worker {_DEATHS_BEFORE_GIVING_UP} times, by a crash or by "
+                        f"running out of memory: {' '.join(str(error).split())}"
+                    ) from error
+                in_flight.clear()
+                warnings.warn("a worker died; its work is being repeated", RunWarning, stacklevel=1)
+
+    def close(self, *, abort: bool) -> None:
+        """Unless the run is aborted, joblib keeps the idle workers for the next pool."""
+        try:
+            if abort and self.workers > 1:
+                options = self._options()
+                with Parallel(**options):
+                    options["backend"].abort_everything(ensure_ready=False)
+        finally:
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _options(self) -> dict[str, Any]:
+        return {
+            "n_jobs": self.workers,
+            "backend": LokyBackend(nesting_level=0),
+            "initializer": _start_worker,
+            "initargs": (os.getpid(),),
+        }
+
+
+def _call_box(parcel: str, points: Residues, prime: int) -> Residues:
+    return _load_box(parcel)(points, prime)
+
+
+@functools.lru_cache(maxsize=1)
+def _load_box(parcel: str) -> Box:
+    return unpack(parcel, shared=True)
+
+
+def _work(index: int, parcel: str) -> tuple[int, str]:
+    function, arguments = unpack(parcel)
+    os.unlink(parcel)
+    return index, pack(call(function, arguments), os.path.dirname(parcel))
+
+
+def _folder_prefix(driver: int) -> str:
+    return f"reconstruct-{driver}-"
+
+
+def _start_worker(driver: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the driver, which ends its workers.
+    threading.Thread(target=_end_with_driver, args=(driver,), daemon=True).start()
+
+
+def _end_with_driver(driver: int) -> None:
+    while os.getppid() == driver:
+        time.sleep(0.2)
+    for folder in glob.glob(os.path.join(glob.escape(tempfile.gettempdir()), _folder_prefix(driver) + "*")):
+        shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
