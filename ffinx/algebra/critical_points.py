@@ -1,7 +1,7 @@
 """The number of master integrals of a twist, as an Euler characteristic.
 
 The Euler characteristic is additive, so affine space is cut into tori. On a torus minus hypersurfaces it is,
-up to sign, the number of critical points of log u for generic exponents (Huh, arXiv:1207.0553).
+up to sign, the number of critical points of log u for generic exponents (Huh's theorem).
 """
 
 from collections.abc import Callable, Iterable, Sequence

@@ -45,7 +45,7 @@ class LeePomeransky:
         self._base = len(family.loop_momenta) + 2
 
     def is_zero(self, sector: frozenset[int]) -> bool:
-        """Lee's criterion (arXiv:1310.1145): U + F is homogeneous of nonzero degree for some weights."""
+        """Lee's criterion: U + F is homogeneous of nonzero degree for some weights."""
         rows = [[powers[line] for line in sector] for lines, powers, _ in self._terms if lines <= sector]
         return not rows or fmpz_mat(rows).rank() == fmpz_mat([[*row, 1] for row in rows]).rank()
 
@@ -60,7 +60,7 @@ class LeePomeransky:
         return [each.compose(*images, *ring.gens()[len(lines) :]) for each in self._symanzik]
 
     def canonical_form(self, sector: frozenset[int], marked: frozenset[int] = frozenset()) -> CanonicalForm:
-        """Pak's form (arXiv:1111.0868), under the permutations that keep the marked lines marked."""
+        """Pak's form, under the permutations that keep the marked lines marked."""
         terms = [(powers, label) for lines, powers, label in self._terms if lines <= sector]
         columns = {line: [powers[line] for powers, _ in terms] for line in sorted(sector)}
         # An order of some lines, and for each term a number whose digits are its label and their exponents.

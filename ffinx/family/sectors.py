@@ -51,8 +51,11 @@ class SectorCounter:
     def count(self, sector: frozenset[int]) -> int:
         key = self._key(sector)
         if key not in self._counts:
-            uncut = len(self._family.propagators) - len(sector)
-            cheaper = self.count_on_cut if uncut < len(sector) else self.count_parametric
+            # A Baikov count runs over a torus for each subset of its variables, so it has to have fewer. The
+            # margin is less on the family's cut, where only a parametric count needs the sectors below.
+            uncut, cut = len(self._family.propagators) - len(sector), self._family.cut
+            margin = 1 if cut and cut <= sector else 4
+            cheaper = self.count_on_cut if uncut <= max(2, len(sector) - margin) else self.count_parametric
             self._counts[key] = cheaper(sector)
         return self._counts[key]
 
