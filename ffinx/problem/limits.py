@@ -14,7 +14,7 @@ class Limits:
     digits: int = 20_000  # in one number, written or computed
     power: int = 10_000  # an integer power, and the degree of an expanded polynomial
     terms: int = 1_000_000  # in one expanded polynomial
-    variables: int = 64  # integration variables; propagators in a family
+    variables: int = 40  # integration variables; propagators in a family
     parameters: int = 100
     index: int = 1_000  # the absolute value of an index of an integral
     reading_seconds: int = 10  # to expand and factor the whole input

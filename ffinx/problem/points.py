@@ -9,10 +9,11 @@ from typing import Any
 from flint import fmpq
 
 from ffinx.algebra.polynomials import Ring
-from ffinx.problem.entries import read_expression, read_name
-from ffinx.problem.evaluation import rational_number
-from ffinx.problem.keys import Entry, suggestion
+from ffinx.problem.expressions.evaluation import rational_number
 from ffinx.problem.limits import DEFAULT_LIMITS, Limits
+from ffinx.problem.messages import suggestion
+from ffinx.problem.sources.entries import read_expression, read_name
+from ffinx.problem.sources.keys import Entry
 
 
 def parse_point(

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ffinx.problem.family_problems import DESCRIPTION_KEYS, read_family_problem
-from ffinx.problem.files import read_toml
-from ffinx.problem.keys import Entry
+from ffinx.problem.families.reader import DESCRIPTION_KEYS, read_family_problem
 from ffinx.problem.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
 from ffinx.problem.model import Problem
-from ffinx.problem.twist_problems import read_twist_problem
+from ffinx.problem.sources.files import read_toml
+from ffinx.problem.sources.keys import Entry
+from ffinx.problem.twists.reader import read_twist_problem
 
 _PLAIN_KEYS = ("variables", "twist", "masters")
 _TABLES = {

@@ -10,19 +10,20 @@ from typing import Any
 from flint import fmpq
 
 from ffinx.errors import InputError
-from ffinx.problem.evaluation import bounded
-from ffinx.problem.keys import Entry, suggestion
+from ffinx.problem.expressions.evaluation import bounded
+from ffinx.problem.expressions.parser import parse
+from ffinx.problem.expressions.tokens import plain_name
+from ffinx.problem.expressions.tree import Expression, Name, names_in
 from ffinx.problem.limits import DEFAULT_LIMITS, Limits
-from ffinx.problem.parser import parse
-from ffinx.problem.tokens import plain_name
-from ffinx.problem.tree import Expression, Name, names_in
+from ffinx.problem.messages import blamed, suggestion
+from ffinx.problem.sources.keys import Entry
 
 
 def read_expression(entry: Entry, limits: Limits, *, numeric: bool = False) -> Expression:
     value = entry.value
     if isinstance(value, bool) or not (isinstance(value, str | Real | Decimal | fmpq) or _is_sympy(value)):
         raise entry.expected("an expression")
-    with entry.blamed():
+    with blamed(entry.where):
         text = _text(value, limits)
     return parse(text, entry.where, limits, numeric=numeric)
 
@@ -75,6 +76,9 @@ def _sympy_text(expression: Any, limits: Limits) -> str:
 
         def _print_Rational(self, number: Any) -> str:
             return str(fmpq(number.p, number.q))
+
+        def _print_Float(self, number: Any) -> str:
+            return super()._print_Float(number).replace("e", "*^")
 
         _print_Integer = _print_Rational
 

@@ -7,9 +7,9 @@ from flint import fmpq
 
 from ffinx.algebra.quotients import Quotient
 from ffinx.errors import MethodError
-from ffinx.problem.exact import Arithmetic, Base, ExactEvaluator, Factored
+from ffinx.problem.expressions.exact import Arithmetic, Base, ExactEvaluator, Factored
+from ffinx.problem.expressions.tree import Call, Expression, Name, Node, Power, Product, Sum, names_in, walk
 from ffinx.problem.model import Twist
-from ffinx.problem.tree import Call, Expression, Name, Node, Power, Product, Sum, names_in, walk
 
 
 def euler_numbers(twist: Expression, variables: Collection[str]) -> list[Name]:

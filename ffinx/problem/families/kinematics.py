@@ -12,11 +12,13 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat
 
+from ffinx.algebra.polynomials import Polynomial
 from ffinx.errors import InputError
-from ffinx.problem.evaluation import Evaluator
-from ffinx.problem.exact import Arithmetic, Factored, factored_value
-from ffinx.problem.keys import Entry
-from ffinx.problem.tree import Expression, names_in
+from ffinx.problem.expressions.evaluation import Evaluator
+from ffinx.problem.expressions.exact import Arithmetic, Factored, factored_value
+from ffinx.problem.expressions.tree import Expression, names_in
+from ffinx.problem.messages import blamed
+from ffinx.problem.sources.keys import Entry
 
 # Coefficients by the momenta that they multiply: () for the constant, (i,) for q_i and (i, j) for q_i·q_j.
 Combination: TypeAlias = dict[tuple[int, ...], Factored]
@@ -69,17 +71,19 @@ class Momenta:
         value = factored_value(expression, self.arithmetic)
         vectors = {base: n for base, n in value.powers.items() if ring.holds_variables(base.polynomial)}
         scalar = Factored(value.number, {base: n for base, n in value.powers.items() if base not in vectors})
-        count = len(ring.variables)
-        terms: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = defaultdict(dict)
-        with Entry(None, expression.where).blamed():
-            for exponents, number in self.arithmetic.expand(Factored(fmpq(bool(value) * 1), vectors)).terms():
-                key = tuple(index for index in range(count) for _ in range(exponents[index]))
-                terms[key][(0,) * count + exponents[count:]] = number
+        with blamed(expression.where):
+            polynomial = self.arithmetic.expand(Factored(fmpq(1), vectors))
+            at_rest = dict.fromkeys(range(len(ring.variables)), 0)
+            parts: dict[tuple[int, ...], Polynomial] = {(): polynomial.subs(at_rest)}
+            for i in at_rest:
+                slope = polynomial.derivative(i)
+                parts[i,] = slope.subs(at_rest)
+                for j in range(i, len(at_rest)):
+                    parts[i, j] = slope.derivative(j) / (2 if i == j else 1)
             return {
-                key: self.arithmetic.multiply(
-                    [scalar, self.arithmetic.polynomial(ring.context.from_dict(part))]
-                )
-                for key, part in terms.items()
+                key: self.arithmetic.multiply([scalar, self.arithmetic.polynomial(part)])
+                for key, part in parts.items()
+                if value and not part.is_zero()
             }
 
     def eliminate(self, name: str, expression: Expression) -> None:
@@ -117,7 +121,7 @@ class Momenta:
         if len(factors) == 1:
             return self.read(factors[0])
         left, right = map(self.vector, factors)
-        with Entry(None, factors[0].where).blamed():
+        with blamed(factors[0].where):
             return self.dot(left, right)
 
 
@@ -142,7 +146,7 @@ def solve_rules(momenta: Momenta, rules: Sequence[Rule], entry: Entry) -> Combin
         raise entry.error(f"the scalar products are incomplete; give a value to {', '.join(missing)}")
 
     def implied(column: int) -> Factored:
-        with entry.blamed():
+        with blamed(entry.where):
             return arithmetic.add(
                 arithmetic.multiply([Factored(echelon[i, column]), values[row]])
                 for i, row in enumerate(basis)

@@ -4,16 +4,17 @@ import re
 from pathlib import Path
 
 from ffinx.errors import FfinxError, InputError
-from ffinx.problem.files import read_text
-from ffinx.problem.keys import Entry
+from ffinx.problem.expressions.tree import Source
 from ffinx.problem.limits import Limits
+from ffinx.problem.messages import blamed
 from ffinx.problem.model import Family, Integral
-from ffinx.problem.tree import Source
+from ffinx.problem.sources.files import read_text
+from ffinx.problem.sources.keys import Entry
 
 _COMMENT = re.compile(r"#[^\n]*|\(\*(?:.*?\*\)|(?P<unclosed>.*))", re.DOTALL)
 # A dash before bare indices is the bullet of a YAML list. Before a name it would be a sign.
 _SEPARATORS = re.compile(r"""(?:[\s,;{}"']|- +(?=\[))*+""")
-_INTEGRAL = re.compile(r"(\w*+)\s*+(?:\[([^\[\]]*+)\]|\(([^()]*+)\))")
+_INTEGRAL = re.compile(r"([\w.+-]*+)\s*+(?:\[([^\[\]]*+)\]|\(([^()]*+)\))")
 
 
 def read_integrals(entry: Entry, family: Family, folder: Path, limits: Limits) -> tuple[Integral, ...]:
@@ -25,7 +26,7 @@ def read_integrals(entry: Entry, family: Family, folder: Path, limits: Limits) -
         path = entry.path(folder, wanted)
         if _INTEGRAL.fullmatch(text := entry.text(wanted)):
             return parse_integrals(Source(text, entry.where), family, limits)
-        with entry.blamed():
+        with blamed(entry.where):
             return parse_integrals(Source(read_text(path, limits), str(path)), family, limits)
     integrals: list[Integral] = []
     for item in entry.items():
@@ -33,7 +34,7 @@ def read_integrals(entry: Entry, family: Family, folder: Path, limits: Limits) -
             integrals += parse_integrals(Source(item.text("an integral"), item.where), family, limits)
         elif item.is_list():
             indices = tuple(index.integer() for index in item.items())
-            with item.blamed():
+            with blamed(item.where):
                 integrals.append(_checked(indices, family, limits))
         else:
             raise item.expected("a list of indices, within the list of integrals: [[1, 1], [2, 1]]")

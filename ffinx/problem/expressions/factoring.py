@@ -26,10 +26,6 @@ def dense_terms(degrees: list[int], total_degree: int) -> int:
     return min(prod(degree + 1 for degree in present), comb(total_degree + len(present), len(present)))
 
 
-def height_bits(polynomial: Polynomial) -> int:
-    return max(coefficient.height_bits() for coefficient in polynomial.coeffs())
-
-
 def factorize_within(
     polynomial: Polynomial, limits: Limits, seconds: float
 ) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
@@ -38,14 +34,14 @@ def factorize_within(
     if degree == 1 or (
         degree <= _SMALL_DEGREE
         and dense_terms([int(d) for d in polynomial.degrees()], degree) <= _SMALL_TERMS
-        and height_bits(polynomial) <= _SMALL_BITS
+        and all(coefficient.height_bits() <= _SMALL_BITS for coefficient in polynomial.coeffs())
     ):
         return factorize(polynomial)
     ring, what = polynomial.context(), f"factoring a polynomial of degree {degree}"
     try:
         worker = subprocess.run(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            input=pickle.dumps((ring.nvars(), polynomial.to_dict(), limits)),
+            input=pickle.dumps((ring.nvars(), str(polynomial), limits)),
             env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
             capture_output=True,
             timeout=min(seconds, 10**6),
@@ -58,18 +54,18 @@ def factorize_within(
     number, factors = pickle.loads(worker.stdout)
     if factors is None:
         raise limits.error("terms", f"the result of {what}")
-    return number, [(ring.from_dict(terms), multiplicity) for terms, multiplicity in factors]
+    return number, [(Polynomial(text, ring), multiplicity) for text, multiplicity in factors]
 
 
 def serve() -> None:
     """The other process: a polynomial on standard input, and its factors on standard output."""
-    size, terms, limits = pickle.load(sys.stdin.buffer)
+    size, text, limits = pickle.load(sys.stdin.buffer)
     with suppress(ImportError, OSError, OverflowError, ValueError):  # not every system has these bounds
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         memory = (_INTERPRETER_MEGABYTES + limits.reading_megabytes) << 20
         resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
-    number, factors = factorize(context(size).from_dict(terms))
+    number, factors = factorize(Polynomial(text, context(size)))
     fits = sum(len(factor) for factor, _ in factors) <= limits.terms
-    pickle.dump((number, [(f.to_dict(), power) for f, power in factors] if fits else None), sys.stdout.buffer)
+    pickle.dump((number, [(str(f), power) for f, power in factors] if fits else None), sys.stdout.buffer)

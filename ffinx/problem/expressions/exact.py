@@ -14,11 +14,14 @@ from flint import fmpq
 
 from ffinx.algebra.polynomials import Polynomial, Ring, content
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.evaluation import Evaluator, balanced, bounded
-from ffinx.problem.factoring import dense_terms, factorize_within
+from ffinx.problem.expressions.evaluation import Evaluator, balanced, bounded
+from ffinx.problem.expressions.factoring import dense_terms, factorize_within
+from ffinx.problem.expressions.parser import parse
+from ffinx.problem.expressions.tree import Expression
 from ffinx.problem.limits import DEFAULT_LIMITS, Limits
-from ffinx.problem.parser import parse
-from ffinx.problem.tree import Expression
+
+# FLINT cannot be interrupted, so its time is estimated beforehand.
+_MULTIPLICATIONS_PER_SECOND = 10**8
 
 
 @dataclass(frozen=True)
@@ -127,12 +130,13 @@ class Arithmetic:
                 # The power has at most a term for each choice of `power` terms of the base.
                 choices = comb(size + power - 1, power)
                 dense = dense_terms([d * power for d in base.degrees], base.total_degree * power)
-                self._allow(min(choices, dense), bits)
+                self._allow(min(choices, dense), min(choices, dense) * size, bits)
             factor = base.polynomial**power
             if size > 1 and len(product) > 1:
                 degrees = [int(a + b) for a, b in zip(product.degrees(), factor.degrees(), strict=True)]
                 dense = dense_terms(degrees, int(product.total_degree() + factor.total_degree()))
-                self._allow(min(len(product) * len(factor), dense), bits)
+                pairs = len(product) * len(factor)
+                self._allow(min(pairs, dense), pairs, bits)
             product *= factor
         return product
 
@@ -140,8 +144,8 @@ class Arithmetic:
         """The same value in lowest terms, with each base as `factorize` returns it."""
         for base in value.powers:
             if base not in self._factorizations:
-                number, factors = factorize_within(base.polynomial, self.limits, self._seconds_left())
-                self._factorizations[base] = Factored(number, {Base.of(f): power for f, power in factors})
+                number, found = factorize_within(base.polynomial, self.limits, self._seconds_left())
+                self._factorizations[base] = Factored(number, {Base.of(f): power for f, power in found})
         factors = [self.power(self._factorizations[base], power) for base, power in value.powers.items()]
         return self.multiply([Factored(value.number), *factors])
 
@@ -157,8 +161,10 @@ class Arithmetic:
         self._seconds_left()
         return Factored(number, {base: power for base, power in powers.items() if power and number})
 
-    def _allow(self, terms: int, bits: float) -> None:
+    def _allow(self, terms: int, multiplications: int, bits: float) -> None:
         self.limits.check("terms", terms, "the length of this, once expanded,")
+        seconds = multiplications * (1 + bits / 256) / _MULTIPLICATIONS_PER_SECOND
+        self.limits.check("reading_seconds", seconds, "the estimated time to expand this")
         self._spend(terms, bits)
 
     def _spend(self, terms: int, bits: float) -> None:

@@ -8,14 +8,15 @@ from flint import fmpq
 from ffinx.algebra.polynomials import Ring
 from ffinx.algebra.quotients import Quotient
 from ffinx.errors import InputError
-from ffinx.problem.entries import parameters_of
-from ffinx.problem.exact import Arithmetic, Factored
-from ffinx.problem.keys import Entry
-from ffinx.problem.kinematics import Combination, Momenta, Rule, pivots, solve_rules, unit_rows
+from ffinx.problem.expressions.exact import Arithmetic, Factored
+from ffinx.problem.expressions.tree import Expression, Name, walk
+from ffinx.problem.families.kinematics import Combination, Momenta, Rule, pivots, solve_rules, unit_rows
 from ffinx.problem.limits import Limits
+from ffinx.problem.messages import blamed
 from ffinx.problem.model import DIMENSION, Family, Propagator
 from ffinx.problem.points import generic_point
-from ffinx.problem.tree import Expression, Name, walk
+from ffinx.problem.sources.entries import parameters_of
+from ffinx.problem.sources.keys import Entry
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def build_family(description: Description, limits: Limits) -> Family:
     images = [ring.constant(0)] * len(arithmetic.ring.variables) + list(ring.context.gens())
 
     def invariant(value: Factored) -> Quotient:
-        with description.entry.blamed():
+        with blamed(description.entry.where):
             return arithmetic.quotient(value).compose(images)
 
     products = solve_rules(momenta, description.rules, description.rules_entry)
@@ -121,11 +122,12 @@ def _propagator_terms(line: Line, momenta: Momenta, products: Combination) -> Co
         terms = momenta.product([first, first])
     if odd := [key for key in terms if len(key) == 1]:
         raise InputError(
-            f"{first.where}: {momenta.text(odd[0])} is multiplied by no other momentum{momenta.undeclared(first)}"
+            f"{first.where}: {momenta.text(odd[0])} is multiplied by no other momentum"
+            f"{momenta.undeclared(first)}"
         )
     constants = [-momenta.scalar(line.mass_squared)] if line.mass_squared else []
     constants += [terms.pop(())] if () in terms else []
-    with Entry(None, first.where).blamed():
+    with blamed(first.where):
         constants += [
             arithmetic.multiply([terms.pop(key), products[key]]) for key in products if key in terms
         ]
@@ -148,7 +150,7 @@ def _check_basis(propagators: Sequence[Propagator], momenta: Momenta, ring: Ring
     faults = []
     if len(rows) != len(pairs):
         faults.append(
-            f"{len(rows)} given where {len(pairs)} are needed, one for each scalar product with a loop momentum"
+            f"{len(rows)} given where {len(pairs)} are needed, one for each product with a loop momentum"
         )
     if redundant := [row for row in range(len(rows)) if row not in basis]:
         for row in redundant:

@@ -14,9 +14,9 @@ from collections.abc import Collection
 from flint import fmpz
 
 from ffinx.errors import FfinxError, LimitError
+from ffinx.problem.expressions.tokens import Token, tokenize
+from ffinx.problem.expressions.tree import Call, Expression, Name, Node, Number, Power, Product, Source, Sum
 from ffinx.problem.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
-from ffinx.problem.tokens import Token, tokenize
-from ffinx.problem.tree import Call, Expression, Name, Node, Number, Power, Product, Source, Sum
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPERAND_STARTS = ("name", "number", "(")
@@ -58,6 +58,7 @@ class _Parser:
         self.tokens = tokenize(source)
         self.previous = self.next = next(self.tokens)
         self.depth = 0
+        self.e_is_a_name = bool(re.search(r"(?<![\w.])e\b", source.text))
 
     def take(self) -> Token:
         self.previous, self.next = self.next, next(self.tokens, self.next)
@@ -199,11 +200,12 @@ class _Parser:
         if token.text.isdigit():
             return Number(start, self.integer(token, token.text))
         whole, point, fraction, marker, sign, shift = _DECIMAL.findall(token.text)[0]
-        if marker in ("e", "E") and not (point or whole == "1" or self.numeric):
-            raise self.source.error(
-                start,
-                f"it is unclear whether {marker} is a name; write {whole}*{marker} or {whole}.0{marker}",
-            )
+        # 2e-3 may well be 2*e - 3. 1e-3 and 2.0e-3 are numbers, unless e is also a name in the text.
+        may_be_name = not (point or whole == "1") or (marker == "e" and self.e_is_a_name)
+        if marker in ("e", "E") and may_be_name and not self.numeric:
+            digits = whole + point + fraction
+            advice = f"write {digits}*{marker} or {digits}*10^{sign}{shift}"
+            raise self.source.error(start, f"it is unclear whether {marker} is a name; {advice}")
         exponent = self.integer(token, shift or "0") * (1 if sign in ("", "+") else -1) - len(fraction)
         scale = Power(start, Number(start, 10), Number(start, exponent))
         return Product(start, [(1, Number(start, self.integer(token, whole + fraction))), (1, scale)])

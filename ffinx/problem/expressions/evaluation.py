@@ -9,9 +9,9 @@ from typing import Any
 from flint import fmpq
 
 from ffinx.errors import FfinxError, InputError
-from ffinx.problem.keys import suggestion
+from ffinx.problem.expressions.tree import Call, Expression, Name, Node, Number, Power, Product, Sum
 from ffinx.problem.limits import DEFAULT_LIMITS, Limits
-from ffinx.problem.tree import Call, Expression, Name, Node, Number, Power, Product, Sum
+from ffinx.problem.messages import suggestion
 
 
 class PoleError(InputError, ZeroDivisionError):

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from ffinx.problem.entries import read_expression, read_names, read_wrt
-from ffinx.problem.families import Description, Line, build_family
-from ffinx.problem.integrals import read_integrals
-from ffinx.problem.keys import Entry
-from ffinx.problem.kinematics import Rule
+from ffinx.problem.families.integrals import read_integrals
+from ffinx.problem.families.kinematics import Rule
+from ffinx.problem.families.propagators import Description, Line, build_family
 from ffinx.problem.limits import Limits
 from ffinx.problem.model import DIMENSION, FamilyProblem
+from ffinx.problem.sources.entries import read_expression, read_names, read_wrt
+from ffinx.problem.sources.keys import Entry
 
 DESCRIPTION_KEYS = ("loop_momenta", "external_momenta", "propagators", "scalar_products")
 
@@ -16,7 +16,7 @@ DESCRIPTION_KEYS = ("loop_momenta", "external_momenta", "propagators", "scalar_p
 def read_family_problem(root: Entry, folder: Path, limits: Limits) -> FamilyProblem:
     table = root["family"]
     if table["kira"].given:
-        from ffinx.problem.kira import describe_kira_family  # yaml is slow to import
+        from ffinx.problem.families.kira import describe_kira_family  # yaml is slow to import
 
         for key in DESCRIPTION_KEYS:
             if table[key].given:

@@ -7,14 +7,14 @@ from flint import fmpq_mat
 
 from ffinx.algebra.polynomials import Ring
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.entries import parameters_of, read_expression, read_names, read_wrt
-from ffinx.problem.exact import Arithmetic, ExactEvaluator, Factored, quotient_value
-from ffinx.problem.keys import Entry
+from ffinx.problem.expressions.exact import Arithmetic, ExactEvaluator, Factored, quotient_value
+from ffinx.problem.expressions.tree import Expression, Name, walk
 from ffinx.problem.limits import Limits
 from ffinx.problem.model import Form, Term, TwistProblem
 from ffinx.problem.points import generic_point
-from ffinx.problem.tree import Expression, Name, walk
-from ffinx.problem.twists import TwistReader, euler_numbers
+from ffinx.problem.sources.entries import parameters_of, read_expression, read_names, read_wrt
+from ffinx.problem.sources.keys import Entry
+from ffinx.problem.twists.factors import TwistReader, euler_numbers
 
 
 def read_twist_problem(root: Entry, limits: Limits) -> TwistProblem:

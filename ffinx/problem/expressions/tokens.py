@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from ffinx.problem.tree import Source
+from ffinx.problem.expressions.tree import Source
 
 
 class Token(NamedTuple):

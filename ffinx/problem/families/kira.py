@@ -9,13 +9,15 @@ from typing import Any
 import yaml
 
 from ffinx.errors import InputError
-from ffinx.problem.entries import read_expression, read_name, read_names
-from ffinx.problem.families import Description, Line
-from ffinx.problem.files import read_text
-from ffinx.problem.keys import Entry, closest, suggestion
-from ffinx.problem.kinematics import Rule
+from ffinx.problem.expressions.tree import Expression, Name
+from ffinx.problem.families.kinematics import Rule
+from ffinx.problem.families.propagators import Description, Line
 from ffinx.problem.limits import Limits
-from ffinx.problem.tree import Expression, Name
+from ffinx.problem.messages import closest, suggestion
+from ffinx.problem.model import DIMENSION
+from ffinx.problem.sources.entries import read_expression, read_name, read_names
+from ffinx.problem.sources.files import read_text
+from ffinx.problem.sources.keys import Entry
 
 _FAMILIES, _KINEMATICS = "integralfamilies.yaml", "kinematics.yaml"
 _FAMILY_KEYS = ("name", "loop_momenta", "top_level_sectors", "propagators", "cut_propagators")
@@ -38,7 +40,7 @@ def describe_kira_family(table: Entry, folder: Path, limits: Limits) -> Descript
     _refuse_misspelt(kinematics, _KINEMATICS_KEYS)
 
     externals = [*read_names(kinematics["incoming_momenta"]), *read_names(kinematics["outgoing_momenta"])]
-    eliminated = _conservation(kinematics["momentum_conservation"], externals, limits)
+    eliminated = _conservation(kinematics["momentum_conservation"], limits)
     lines = [_line(item, limits) for item in family["propagators"].some("propagator")]
     return Description(
         name=family["name"].text("a name"),
@@ -50,9 +52,7 @@ def describe_kira_family(table: Entry, folder: Path, limits: Limits) -> Descript
         rules_entry=kinematics["scalarproduct_rules"],
         cut=table["cut"] if table["cut"].given else family["cut_propagators"],
         top_sectors=tuple(_sector(item, len(lines)) for item in family["top_level_sectors"].items()),
-        invariants=tuple(
-            read_name(item.some("name")[0]) for item in kinematics["kinematic_invariants"].items()
-        ),
+        invariants=_invariants(kinematics["kinematic_invariants"]),
         eliminated=eliminated,
     )
 
@@ -132,13 +132,19 @@ def _choose(families: Entry, choice: Entry) -> Entry:
     return entries[names.index(name)]
 
 
-def _conservation(entry: Entry, externals: list[str], limits: Limits) -> tuple[str, Expression] | None:
+def _invariants(entry: Entry) -> tuple[str, ...]:
+    """The names in pairs of a name and a mass dimension. Some files declare the dimension among them."""
+    names = (read_name(item.some("name")[0]) for item in entry.items())
+    return tuple(name for name in dict.fromkeys(names) if name != DIMENSION)
+
+
+def _conservation(entry: Entry, limits: Limits) -> tuple[str, Expression] | None:
+    if len(entry.items()) == 1 and entry.items()[0].is_list():
+        entry = entry.items()[0]
     if not entry.items():
         return None
     left, right = entry.exactly(2, "[momentum, sum of the others]")
     name, value = read_name(left), read_expression(right, limits)
-    if name not in externals:
-        raise left.error(f"{name} is not an incoming or outgoing momentum{suggestion(name, externals)}")
     # With the same momentum coming in and going out, [q, q] says nothing.
     return None if isinstance(value.tree, Name) and value.tree.name == name else (name, value)
 

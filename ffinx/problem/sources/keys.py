@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
-from numbers import Integral, Number
+from decimal import Decimal
+from numbers import Integral, Number, Rational
 from os import PathLike, fspath
 from os.path import exists, expanduser
 from pathlib import Path
@@ -15,20 +14,8 @@ from typing import Any
 from unicodedata import normalize
 
 from ffinx.errors import FfinxError, InputError
-from ffinx.problem.tokens import MINUS_SIGNS
-
-
-def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    matches = get_close_matches(word[:100].lower(), by_lower_case, 1, cutoff)
-    return by_lower_case[matches[0]] if matches else None
-
-
-def suggestion(word: str, choices: Collection[str]) -> str:
-    """The end of a message about an unknown word."""
-    if match := closest(word, choices):
-        return f"; did you mean {match}?"
-    return f"; the choices are {', '.join(choices)}" if choices else ""
+from ffinx.problem.expressions.tokens import MINUS_SIGNS
+from ffinx.problem.messages import suggestion
 
 
 @dataclass(frozen=True)
@@ -49,14 +36,6 @@ class Entry:
 
     def error(self, message: str, kind: type[FfinxError] = InputError) -> FfinxError:
         return kind(f"{self.where}: {message}")
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Add this place to the errors of code that knows no places."""
-        try:
-            yield
-        except FfinxError as error:
-            raise self.error(str(error), type(error)) from None
 
     def expected(self, wanted: str) -> FfinxError:
         if not self.given:
@@ -128,9 +107,9 @@ class Entry:
             text = re.sub(f"[{MINUS_SIGNS}]", "-", value.strip())
             if match := re.fullmatch(r"([-+]?)\s*([0-9]{1,1000})", text):
                 return int(match[1] + match[2])
-        elif isinstance(value, Integral) and not isinstance(value, bool):
+        elif isinstance(value, Rational) and not isinstance(value, bool):
+            if value.denominator == 1:
+                return int(value.numerator)
+        elif isinstance(value, float | Decimal) and float(value).is_integer() and value == int(value):
             return int(value)
-        elif hasattr(value, "as_integer_ratio") and not isinstance(value, bool):
-            if float(value).is_integer() and value == int(value):
-                return int(value)
         raise self.expected("an integer")

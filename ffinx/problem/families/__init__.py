@@ -1,0 +1,1 @@
+"""Problems given by a family of Feynman integrals."""

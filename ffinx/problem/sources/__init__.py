@@ -1,0 +1,1 @@
+"""From files and Python objects to keys, names and expressions that know their place."""
