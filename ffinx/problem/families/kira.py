@@ -38,20 +38,21 @@ def describe_kira_family(table: Entry, folder: Path, limits: Limits) -> Descript
     kinematics = _load(config / _KINEMATICS, limits)["kinematics"]
     _refuse_misspelt(family, _FAMILY_KEYS)
     _refuse_misspelt(kinematics, _KINEMATICS_KEYS)
+    if family["symbolic_ibp"].items():
+        raise family["symbolic_ibp"].error("indices must be integers; remove this key to go on with those")
 
     externals = [*read_names(kinematics["incoming_momenta"]), *read_names(kinematics["outgoing_momenta"])]
     eliminated = _conservation(kinematics["momentum_conservation"], limits)
-    lines = [_line(item, limits) for item in family["propagators"].some("propagator")]
     return Description(
         name=family["name"].text("a name"),
         loop_momenta=read_names(family["loop_momenta"]),
         external_momenta=tuple(p for p in dict.fromkeys(externals) if not eliminated or p != eliminated[0]),
-        lines=lines,
+        lines=[_line(item, limits) for item in family["propagators"].some("propagator")],
         rules=[_rule(item, limits) for item in kinematics["scalarproduct_rules"].items()],
         entry=family,
         rules_entry=kinematics["scalarproduct_rules"],
         cut=table["cut"] if table["cut"].given else family["cut_propagators"],
-        top_sectors=tuple(_sector(item, len(lines)) for item in family["top_level_sectors"].items()),
+        top_sectors=tuple(_sector(item) for item in family["top_level_sectors"].items()),
         invariants=_invariants(kinematics["kinematic_invariants"]),
         eliminated=eliminated,
     )
@@ -166,13 +167,10 @@ def _rule(entry: Entry, limits: Limits) -> Rule:
     return Rule(momenta, read_expression(value, limits))
 
 
-def _sector(entry: Entry, count: int) -> frozenset[int]:
+def _sector(entry: Entry) -> frozenset[int]:
     """The propagators of `b1101`, whose leftmost bit is the first, or of 11, whose lowest bit is."""
     text = entry.text("a sector, such as 7 or b111")
     if not re.fullmatch(r"b[01]+|[0-9]{1,1000}", text):
         raise entry.expected("a sector, such as 7 or b111")
     bits = text[1:] if text[0] == "b" else f"{int(text):b}"[::-1]
-    sector = frozenset(index for index, bit in enumerate(bits) if bit == "1")
-    if max(sector, default=0) >= count:
-        raise entry.error(f"this sector holds propagator {max(sector) + 1}, but the family has only {count}")
-    return sector
+    return frozenset(index for index, bit in enumerate(bits) if bit == "1")

@@ -73,6 +73,10 @@ def build_family(description: Description, limits: Limits) -> Family:
         coefficients = {(key[0], key[1]): invariant(terms[key]) for key in sorted(terms)}
         propagators.append(Propagator(coefficients, constant))
     _check_basis(propagators, momenta, ring, description.entry["propagators"])
+    if (last := max(frozenset().union(*description.top_sectors), default=0) + 1) > len(propagators):
+        raise description.entry["top_level_sectors"].error(
+            f"a sector holds propagator {last}, but the family has only {len(propagators)}"
+        )
     externals = range(loops, len(momenta.names))
     return Family(
         description.name,
