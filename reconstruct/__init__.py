@@ -1,5 +1,7 @@
 """Exact rational functions from their values modulo primes."""
 
+from reconstruct.api import Result, reconstruct
+from reconstruct.boxes import from_galois, pointwise
 from reconstruct.errors import InconsistentBoxError, LimitExceededError, NoValuesError, ReconstructionError
 from reconstruct.function import RationalFunction
 from reconstruct.limits import Limits
@@ -11,4 +13,8 @@ __all__ = [
     "NoValuesError",
     "RationalFunction",
     "ReconstructionError",
+    "Result",
+    "from_galois",
+    "pointwise",
+    "reconstruct",
 ]

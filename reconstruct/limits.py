@@ -8,11 +8,13 @@ class Limits:
     """Bounds that turn an endless search into an error."""
 
     degree: int = 2000
-    """The total degree of a numerator or a denominator."""
+    """The degree of a numerator or a denominator along a line."""
     probes: int = 20_000_000
     """The evaluations of the box, over all primes."""
     primes: int = 200
     """The primes over which coefficients are lifted."""
+    misses: int = 60
+    """The points in a row without a value before a prime is dropped, and the primes dropped in a row."""
     attempts: int = 4
     """The starts, each with other primes and points, before the box counts as inconsistent."""
 

@@ -1,0 +1,1 @@
+"""The first prime, which finds the factors and monomials of every output."""

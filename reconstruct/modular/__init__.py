@@ -1,0 +1,1 @@
+"""Arithmetic modulo a prime below 2^63, on NumPy arrays."""

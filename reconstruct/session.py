@@ -1,0 +1,157 @@
+"""What all steps of one reconstruction share: primes, random choices, the box and the price of a probe."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+from flint import fmpz, nmod_poly
+
+from reconstruct.errors import LimitExceededError, NoValuesError
+from reconstruct.limits import Limits
+from reconstruct.modular.field import Field, UnluckyError, residues
+from reconstruct.modular.univariate import Nodes
+from reconstruct.sampler import Request, Residues, Sampler, Samples
+
+Progress: TypeAlias = Callable[[str, int, int | None], None]
+Quotient: TypeAlias = tuple[nmod_poly, nmod_poly]
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_WORTH_THREADS = 50_000  # Values to be processed.
+
+
+class Session:
+    def __init__(
+        self,
+        sampler: Sampler,
+        variables: int,
+        *,
+        seed: int,
+        prime_bits: int,
+        batch: int,
+        limits: Limits,
+        n_jobs: int,
+        progress: Progress | None,
+    ) -> None:
+        self.variables, self.prime_bits, self.batch, self.limits = variables, prime_bits, batch, limits
+        self.rng = np.random.default_rng(seed)
+        self.queued = sampler.queued
+        self.report: Progress = progress or (lambda stage, done, total: None)
+        self.probes = 0
+        self.primes: set[int] = set()
+        self._sampler, self._n_jobs = sampler, n_jobs
+
+    def grid_allowance(self, line_probes: int, outputs: int) -> float:
+        """The probes that a grid may spend to replace lines, which need fewer but take longer to solve."""
+        if self.batch > 1:
+            return 3 * line_probes + 300 * outputs
+        return line_probes * (1.08 + outputs / 500 + line_probes / 400_000)
+
+    def each(self, function: Callable[[Item], Answer], items: Sequence[Item], work: int) -> list[Answer]:
+        """Map a function that draws nothing at random. Threads suffice, since kernels release the GIL."""
+        workers = min(self.workers(work), len(items))
+        if workers <= 1:
+            return [function(item) for item in items]
+        with ThreadPoolExecutor(workers) as pool:
+            return list(pool.map(function, items))
+
+    def workers(self, work: int) -> int:
+        if self._n_jobs == 1 or work < _WORTH_THREADS:
+            return 1
+        from joblib import cpu_count
+
+        return min(self._n_jobs, cpu_count()) if self._n_jobs > 0 else max(1, cpu_count() + 1 + self._n_jobs)
+
+    def ask(self, requests: Sequence[Request]) -> list[Samples]:
+        self.probes += sum(len(request.points) for request in requests)
+        if self.probes > self.limits.probes:
+            raise LimitExceededError(
+                f"the box needs more than {self.limits.probes} probes; raise Limits.probes to go on"
+            )
+        return self._sampler.sample(requests)
+
+    def fresh_prime(self, count: int) -> tuple[Field, Residues, Residues]:
+        """An unused prime at which the box works, with so many random points and their values."""
+        for _ in range(self.limits.misses):
+            field = Field(self._draw_prime())
+            points, values, found, misses = [], [], 0, 0
+            while misses < (self.limits.misses if self.variables else 1):
+                trial = field.random(self.rng, max(count - found, misses), self.variables)
+                (samples,) = self.ask([Request(trial, field.prime)])
+                points.append(trial[samples.valid])
+                values.append(samples.values[samples.valid])
+                found += len(points[-1])
+                misses = 0 if len(points[-1]) else misses + len(trial)
+                if found >= count:
+                    return field, np.vstack(points)[:count], np.vstack(values)[:count]
+        raise NoValuesError(
+            f"the box had no value at random points modulo {self.limits.misses} primes in a row; "
+            "if it works only rarely, raise Limits.misses"
+        )
+
+    def _draw_prime(self) -> int:
+        # Random primes, because coefficients may well be multiples of the largest ones.
+        top = 2**self.prime_bits
+        while True:
+            candidate = int(self.rng.integers(top - top // 64, top)) | 1
+            if candidate not in self.primes and fmpz(candidate).is_prime():
+                self.primes.add(candidate)
+                return candidate
+
+    def scan(
+        self, field: Field, ratio: int, sample: Callable[[Residues], Samples], first: int = 0, least: int = 2
+    ) -> list[Quotient]:
+        """The rational function in each column of `sample`, from the nodes ratio^first, ratio^(first + 1), ..."""
+        quotients: list[Quotient] = []
+        nodes, rows = residues([]), []
+        count, misses = max(least, self.batch), 0
+        while True:
+            trial = field.power(ratio, np.arange(first, first + count))
+            samples = sample(trial)
+            first, misses = first + count, 0 if samples.valid.any() else misses + count
+            if misses >= max(self.limits.misses, 4 * count):
+                raise UnluckyError("the box had no value along a line")
+            nodes = np.concatenate([nodes, trial[samples.valid]])
+            rows = [np.vstack([*rows, samples.values[samples.valid]])]
+            if len(nodes) > 1 and not misses:
+                prepared = Nodes(field, nodes)
+                for column in rows[0].T[len(quotients) :]:
+                    if (quotient := prepared.rational_function(column)) is None:
+                        break
+                    quotients.append(quotient)
+                else:
+                    if all(
+                        side.degree() <= self.limits.degree for quotient in quotients for side in quotient
+                    ):
+                        return quotients
+                if len(nodes) > 2 * self.limits.degree + 1 or len(quotients) == rows[0].shape[1]:
+                    raise LimitExceededError(
+                        f"along a line, the box fits no rational function of degree up to {self.limits.degree}: "
+                        "it is not rational or not repeatable, or Limits.degree must be raised"
+                    )
+            count = max(self.batch, len(nodes) // (24 if self.batch == 1 else 3))
+
+    def repair(self, field: Field, points: Residues, samples: Samples) -> Residues:
+        """The values at the points, with those that the box refused interpolated from a line through each."""
+        refused = np.flatnonzero(~samples.valid)
+        if not len(refused):
+            return samples.values
+        if len(refused) == len(points) > self.limits.misses:
+            raise UnluckyError("the box had no value on a whole grid")
+        values, least = samples.values.copy(), 2
+        for row in refused:
+            direction = field.random(self.rng, self.variables)
+
+            def sample(
+                nodes: Residues, point: Residues = points[row], direction: Residues = direction
+            ) -> Samples:
+                line = field.add(point, field.multiply(nodes[:, None], direction))
+                return self.ask([Request(line, field.prime)])[0]
+
+            quotients = self.scan(field, int(field.random(self.rng)), sample, least=least)
+            least = max(above.degree() + below.degree() + 2 for above, below in quotients)
+            values[row] = field.divide(
+                *([int(quotient[side][0]) for quotient in quotients] for side in (0, 1))
+            )
+        return values
