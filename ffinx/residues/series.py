@@ -13,7 +13,7 @@ from ffinx.errors import MethodError
 from ffinx.residues.local import Element, Factor, LocalTwist, Powers, Series
 from ffinx.residues.monoid import Monoid
 from ffinx.residues.products import PowerProduct
-from ffinx.residues.vectors import Vector, minus, plus
+from ffinx.residues.vectors import Vector, box, minus, plus
 
 
 class _Side(NamedTuple):
@@ -52,7 +52,7 @@ def series_residues(
         if depth < twist.origin:
             return twist.zero
         if any(twist.pole):
-            support = [(k,) for k in range(depth[0] + 1)]
+            support = list(box(twist.origin, depth))
         else:
             support = summands(monoid(a.unit.steps | b.unit.steps), depth)
         a.unit.compute(support)
