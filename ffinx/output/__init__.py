@@ -1,1 +1,1 @@
-"""Writing a solution for people and for other programs."""
+"""A solution, written for people and for other programs."""

@@ -1,0 +1,81 @@
+"""Rational functions as products of powers, the shape from which every format but JSON writes them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ffinx.algebra.polynomials import Polynomial, Ring, polynomial_text
+from ffinx.problem.model import Form
+from reconstruct import RationalFunction
+
+
+class Power(NamedTuple):
+    """A polynomial, in the syntax of a problem file but with the names already spelled, to a power."""
+
+    base: str
+    exponent: int
+    is_name: bool
+
+
+class Product(NamedTuple):
+    number: fmpq
+    powers: list[Power]
+
+    @property
+    def above(self) -> list[Power]:
+        return [power for power in self.powers if power.exponent > 0]
+
+    @property
+    def below(self) -> list[Power]:
+        return [power._replace(exponent=-power.exponent) for power in self.powers if power.exponent < 0]
+
+
+def function_product(function: RationalFunction, names: Mapping[str, str]) -> Product:
+    number, powers = function.factored()
+    return Product(number, _powers(powers, [names.get(name, name) for name in function.variables]))
+
+
+def form_products(form: Form, ring: Ring, names: Mapping[str, str]) -> list[Product]:
+    """The terms of a form."""
+    products = []
+    for term in form.terms:
+        top, bottom = term.coefficient.numerator, term.coefficient.denominator
+        number, powers = function_product(RationalFunction.from_polynomials(ring.names, top, bottom), names)
+        products.append(Product(number, powers + _powers(term.powers, [names.get(n, n) for n in ring.names])))
+    return products
+
+
+def infix(product: Product) -> str:
+    """The product in the syntax of a problem file, which Mathematica reads too."""
+    number = product.number
+    if number == 1 and [power.exponent for power in product.powers] == [1]:
+        return product.powers[0].base
+    above, below = [_infix(p) for p in product.above], [_infix(p) for p in product.below]
+    if abs(number.p) != 1 or not above:
+        above.insert(0, str(abs(number.p)))
+    if number.q != 1:
+        below.insert(0, str(number.q))
+    text = "-" * (number < 0) + "*".join(above)
+    if len(below) > 1:
+        return f"{text}/({'*'.join(below)})"
+    return f"{text}/{below[0]}" if below else text
+
+
+def add_up(terms: Sequence[str]) -> str:
+    return " + ".join(terms).replace("+ -", "- ") or "0"
+
+
+def signed_terms(polynomial: str) -> list[str]:
+    return re.split(r" (?=[-+] )", polynomial)
+
+
+def _infix(power: Power) -> str:
+    base = power.base if power.is_name else f"({power.base})"
+    return base if power.exponent == 1 else f"{base}^{power.exponent}"
+
+
+def _powers(powers: Sequence[tuple[Polynomial, int]], names: Sequence[str]) -> list[Power]:
+    texts = [(polynomial_text(base, names), exponent) for base, exponent in powers if exponent]
+    return [Power(text, exponent, text in names) for text, exponent in texts]

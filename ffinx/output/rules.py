@@ -1,0 +1,100 @@
+"""Mathematica rules and FORM statements, shaped like Kira's.
+
+    family[2,1]             a target, in terms of the masters
+    derive[s,family[1,1]]   a derivative of a master
+    intersect[i,j]          ⟨left[i] | right[j]⟩, of which chart[k,i,j] comes from chart k
+
+The forms of a twist are called left[i], right[i], target[i] and master[i], since neither language matches
+rational functions reliably, and form[left[i]] and its like give each one. FORM has round brackets.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ffinx.exact.solution import Solution
+from ffinx.output.equations import Contents, Item, NamedIntegral, Pairing
+from ffinx.output.names import renamings, spelling
+from ffinx.output.products import Product, add_up, infix, signed_terms
+from ffinx.problem.model import FamilyProblem
+
+# FORM limits the size of one term, arguments included, so a longer numerator becomes a sum of several num.
+_TERMS_IN_NUM = 250
+
+
+class _Syntax(NamedTuple):
+    brackets: str
+    product: Callable[[Product], str]
+
+    def call(self, head: str, *arguments: object) -> str:
+        return head + self.brackets[0] + ",".join(map(str, arguments)) + self.brackets[1]
+
+    def label(self, item: Item) -> str:
+        if isinstance(item, NamedIntegral):
+            return self.call(item.family, *item.indices)
+        return self.call(item.role, item.number)
+
+    def rules(self, contents: Contents) -> Iterator[tuple[str, str]]:
+        """The two sides of each rule. The right one starts with its own space or line break."""
+        for form in contents.forms:
+            yield self.call("form", self.label(form)), " " + add_up([self.product(t) for t in form.terms])
+        for equation in (e for section in contents.sections for e in section.equations):
+            if isinstance(equation, Pairing):
+                head = ("intersect",) if equation.chart is None else ("chart", equation.chart)
+                left = self.call(*head, equation.left.number, equation.right.number)
+                yield left, " " + self.product(equation.value)
+            else:
+                left = self.label(equation.item)
+                right = "".join(f"\n + {self.label(m)}*({self.product(c)})" for m, c in equation.terms)
+                yield self.call("derive", equation.wrt, left) if equation.wrt else left, right or " 0"
+
+
+def mathematica(solution: Solution) -> str:
+    """One list of rules, or of integrals if there are only a family's masters."""
+    names, syntax = spelling(solution.problem, "mathematica"), _Syntax("[]", infix)
+    contents = Contents(solution, names)
+    entries = [f"{left} ->{right}" for left, right in syntax.rules(contents)]
+    entries += [syntax.label(master) for master in _lone_integrals(contents)]
+    comments = [f"(* {comment} *)\n" for comment in renamings(names) + contents.conditions]
+    return "".join(comments) + "{" + ",".join(f"\n{entry}" for entry in entries) + "\n}\n"
+
+
+def form(solution: Solution) -> str:
+    """Statements to include in a module. A comment holds the declarations that they need."""
+    problem = solution.problem
+    names, syntax = spelling(problem, "form"), _Syntax("()", _num_den)
+    contents = Contents(solution, names)
+    rules = list(syntax.rules(contents))
+    rules += [(f"master({i})", " " + syntax.label(m)) for i, m in enumerate(_lone_integrals(contents), 1)]
+    heads = {left.partition("(")[0] for left, _ in rules} | {form.role for form in contents.forms}
+    if isinstance(problem, FamilyProblem):
+        heads.add(names[problem.family.name])
+    declarations = [
+        f"Symbols {', '.join(name for name in names.values() if name not in heads)};",
+        f"CFunctions {', '.join([*sorted(heads), 'num', 'den'])};",
+    ]
+    comments = [f"* {comment}\n" for comment in renamings(names) + contents.conditions + declarations]
+    return "".join(comments) + "".join(f"\nid {left} ={right};\n" for left, right in rules)
+
+
+def _lone_integrals(contents: Contents) -> list[Item]:
+    """A family's masters if no equation shows them."""
+    return [] if contents.sections or contents.forms else contents.masters or []
+
+
+def _num_den(product: Product) -> str:
+    """Each factor in a function of its own, which keeps FORM from multiplying them out."""
+    factors = [_raised(_num(p.base), p.exponent) for p in product.above]
+    factors += [_raised(f"den({p.base})", p.exponent) for p in product.below]
+    if abs(product.number) != 1 or not factors:
+        factors.insert(0, str(abs(product.number)))
+    return "-" * (product.number < 0) + "*".join(factors)
+
+
+def _num(polynomial: str) -> str:
+    terms = signed_terms(polynomial)
+    parts = [f"num({' '.join(terms[i : i + _TERMS_IN_NUM])})" for i in range(0, len(terms), _TERMS_IN_NUM)]
+    return parts[0] if len(parts) == 1 else "(" + "\n   + ".join(parts) + ")"
+
+
+def _raised(base: str, exponent: int) -> str:
+    return base if exponent == 1 else f"{base}^{exponent}"
