@@ -86,22 +86,23 @@ class Side:
         """Finish the groups that so many lines determine; if `sparse`, also those with few terms."""
         if not self._candidates:
             return
+        spare = self.total is not None
         for group in sorted(self.open.tolist(), key=lambda group: self._sizes[group]):
-            rows: Indices | None = self._candidates[group]
-            if self.total is not None and len(self.open) == 1:
-                rest = self.total.copy()
-                for others, coefficients in self.found.values():
-                    rest[others] = self.field.subtract(rest[others], coefficients)
-                self._finish(group, np.arange(len(rest)), rest, lines)
-                return
-            if self._sizes[group] > lines:
-                worth_trying = sparse and 5 * lines < 4 * self._sizes[group]
-                sums = self.values[group, :lines]
+            rows, sums = self._candidates[group], self.values[group, :lines]
+            if spare and len(self.open) == 1:
+                break
+            if len(rows) > lines:
+                worth_trying = sparse and 5 * lines < 4 * len(rows)
                 present = roots_present(self.field, sums, self.roots[rows]) if worth_trying else None
-                rows = None if present is None else self._candidates[group][present]
-            if rows is not None:
-                weights = Nodes(self.field, self.roots[rows]).weights(self.values[group])
-                self._finish(group, rows, weights, lines)
+                if present is None:
+                    continue
+                rows = rows[present]
+            self._finish(group, rows, Nodes(self.field, self.roots[rows]).weights(sums), lines)
+        if self.total is not None and len(self.open) == 1:
+            rest = self.total.copy()
+            for rows, coefficients in self.found.values():
+                rest[rows] = self.field.subtract(rest[rows], coefficients)
+            self._finish(int(self.open[0]), np.arange(len(rest)), rest, lines)
 
     def _finish(self, group: int, rows: Indices, coefficients: Residues, lines: int) -> None:
         present = coefficients != 0
