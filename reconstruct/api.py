@@ -61,6 +61,8 @@ def reconstruct(
     with open_sampler(
         box, names, n_jobs=n_jobs, workdir=workdir, scheduler=scheduler, progress=progress
     ) as sampler:
+        if stored := sampler.stored_result():
+            return stored
         session = Session(
             sampler,
             len(names),
@@ -72,7 +74,7 @@ def reconstruct(
             progress=progress,
         )
         functions = find_functions(session, names, candidates)
-    return Result(functions, session.probes, len(session.primes))
+        return sampler.keep(Result(functions, session.probes, len(session.primes)))
 
 
 def _checked_names(variables: Sequence[str]) -> list[str]:

@@ -78,6 +78,18 @@ class Evaluator:
                 seconds = receive(batch, timed_probes(self._box, _parts(requests, batch)))
                 self._shareable_seconds += seconds if shareable else 0
 
+    def evaluate_if_short(self, request: Request) -> Samples | None:
+        """A shortcut for the many small questions of a scan."""
+        points, pace = len(request.points), self._pace
+        if not (pace.calls and 0 < points <= pace.call_points):
+            return None
+        if pace.shareable_seconds(points, 1) > _WORTH_SENDING_SECONDS:
+            return None
+        [(samples, seconds)] = timed_probes(self._box, [request])
+        self.check_outputs(samples)
+        pace.record(points, seconds)
+        return samples
+
     def check_outputs(self, samples: Samples) -> None:
         outputs = samples.values.shape[1]
         if self.outputs is None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from reconstruct.api import Result
 from reconstruct.running.batches import Piece, gaps, join
 from reconstruct.running.evaluator import Batch, Evaluator, Progress
 from reconstruct.running.jobs.rounds import JobArray, RoundWritten, read_round, write_round
@@ -14,6 +15,7 @@ from reconstruct.running.signals import exit_on_sigterm
 from reconstruct.running.storage.directory import Workdir, fingerprint, folder_of
 from reconstruct.running.storage.folder import Folder
 from reconstruct.running.storage.probes import ProbeWriter, StoredProbes, request_key
+from reconstruct.running.storage.results import read_result, write_result
 from reconstruct.sampler import Box, Request, Samples
 
 
@@ -23,7 +25,15 @@ class LiveSampler:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
 
+    def stored_result(self) -> Result | None:
+        return None
+
+    def keep(self, result: Result) -> Result:
+        return result
+
     def sample(self, requests: Sequence[Request]) -> list[Samples]:
+        if len(requests) == 1 and (samples := self._evaluator.evaluate_if_short(requests[0])):
+            return [samples]
         found: list[Batch] = [[] for _ in requests]
         pieces = [Piece(index, 0, len(points)) for index, (points, _) in enumerate(requests) if len(points)]
         self._evaluator.evaluate(requests, pieces, lambda batch, _: _sort_into(found, batch))
@@ -50,6 +60,14 @@ class StoringSampler:
     @cached_property
     def _stored(self) -> StoredProbes:
         return StoredProbes(self._folder)
+
+    def stored_result(self) -> Result | None:
+        return read_result(self._folder, self._fingerprint)
+
+    def keep(self, result: Result) -> Result:
+        self._writer.flush()
+        write_result(self._folder, self._fingerprint, result)
+        return result
 
     def sample(self, requests: Sequence[Request]) -> list[Samples]:
         keys = [request_key(self._fingerprint, request) for request in requests]

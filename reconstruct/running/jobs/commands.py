@@ -84,14 +84,14 @@ def _add_common_options(parser: argparse.ArgumentParser, *, workdir_required: bo
 
 def _add_round_options(parser: argparse.ArgumentParser) -> None:
     text = f"jobs in a round (default: as in the last round, or {JobArray.shares})"
-    parser.add_argument("--shares", type=_at_least(1), metavar="N", help=text)
+    parser.add_argument("--shares", type=at_least(1), metavar="N", help=text)
     text = "answer a question of up to N probes on the spot, without a round (default: %(default)s)"
     parser.add_argument(
-        "--local-probes", type=_at_least(0), default=JobArray.local_probes, metavar="N", help=text
+        "--local-probes", type=at_least(0), default=JobArray.local_probes, metavar="N", help=text
     )
 
 
-def _at_least(smallest: int) -> Callable[[str], int]:
+def at_least(smallest: int) -> Callable[[str], int]:
     def integer(text: str) -> int:
         if int(text) < smallest:
             raise argparse.ArgumentTypeError(f"must be at least {smallest}")

@@ -16,8 +16,8 @@ from reconstruct.running.storage.folder import Folder, claim_folder
 from reconstruct.running.storage.records import Record
 from reconstruct.sampler import Box, Request
 
-# These are part of the stored format. The primes are small, so that every box can take them.
-_TEST_PRIMES = (1518500213, 1859775391, 1073741789, 2147483647)
+# These are part of the stored format. The primes have 28 bits, which every box must take.
+_TEST_PRIMES = (191234579, 231234569, 151234571, 261234583)
 _TEST_POINTS = 4
 
 

@@ -24,7 +24,8 @@ from reconstruct.sampler import Box, Residues
 
 # A death fails every task in flight. Those that were there for two run alone, to find out which is to blame.
 _DEATHS_BEFORE_ISOLATION = 2
-_DEATHS_BEFORE_GIVING_UP = 5
+_MOST_DEATHS = 4
+_MOST_FRUITLESS_STARTS = 10
 
 
 class LocalPool:
@@ -39,33 +40,37 @@ class LocalPool:
         self, function: Callable[..., Any], tasks: Sequence[tuple], deliver: Callable[[int, Any], None]
     ) -> None:
         waiting = dict(enumerate(tasks))
-        in_flight: set[int] = set()
+        sent: dict[int, str] = {}
         deaths: Counter[int] = Counter()
+        fruitless_starts = 0
 
         def calls(indices: list[int]) -> Iterator[tuple]:
             for index in indices:
-                in_flight.add(index)
-                yield delayed(_work)(index, pack((function, waiting[index]), self._folder))
+                sent[index] = pack((function, waiting[index]), self._folder)
+                yield delayed(_work)(index, sent[index])
 
         def receive(result: tuple[int, str]) -> None:
+            nonlocal fruitless_starts
             index, parcel = result
             deliver(index, unpack(parcel))
             os.unlink(parcel)
-            in_flight.remove(index)
-            del waiting[index]
+            del waiting[index], sent[index]
+            fruitless_starts = 0
 
         while waiting:
             suspects = [index for index in waiting if deaths[index] >= _DEATHS_BEFORE_ISOLATION]
             try:
                 run_in_joblib(calls(suspects[:1] or list(waiting)), receive, **self._options())
             except BrokenProcessPool as error:
-                deaths.update(in_flight)
-                if any(deaths[index] >= _DEATHS_BEFORE_GIVING_UP for index in in_flight):
-                    raise WorkerError(
-                        f"the same task killed its worker {_DEATHS_BEFORE_GIVING_UP} times, by a crash or by "
-                        f"running out of memory: {' '.join(str(error).split())}"
-                    ) from error
-                in_flight.clear()
+                # A worker removes the parcel of the task that it begins.
+                begun = [index for index, parcel in sent.items() if not os.path.exists(parcel)]
+                sent.clear()
+                deaths.update(begun)
+                fruitless_starts += 1
+                if any(deaths[index] >= _MOST_DEATHS for index in begun):
+                    raise _failure(f"the same task killed its worker {_MOST_DEATHS} times", error) from error
+                if fruitless_starts >= _MOST_FRUITLESS_STARTS:
+                    raise _failure("the workers keep dying before they finish a task", error) from error
                 warnings.warn("a worker died; its work is being repeated", RunWarning, stacklevel=1)
 
     def close(self, *, abort: bool) -> None:
@@ -85,6 +90,10 @@ class LocalPool:
             "initializer": _start_worker,
             "initargs": (os.getpid(),),
         }
+
+
+def _failure(what: str, error: BrokenProcessPool) -> WorkerError:
+    return WorkerError(f"{what}. {' '.join(str(error).split())}")
 
 
 def _call_box(parcel: str, points: Residues, prime: int) -> Residues:

@@ -4,8 +4,9 @@ import shutil
 
 import numpy as np
 import pytest
-from trial_boxes import Watched, assert_right, evaluate, request, shifted
+from trial_boxes import TEST_PROBES, Watched, assert_right, evaluate, request, shifted
 
+from reconstruct import Limits, reconstruct
 from reconstruct.running import (
     BoxError,
     RunWarning,
@@ -16,7 +17,6 @@ from reconstruct.running import (
 )
 from reconstruct.running.storage import probes, records
 
-TEST_PROBES = 8  # By these a directory recognises its box.
 REQUESTS = [request(40), request(25, 1, 101)]
 
 
@@ -208,3 +208,21 @@ def test_files_are_merged_under_the_eyes_of_another_run(work, box, monkeypatch):
         assert len(list((work / "probes").iterdir())) == 1
         assert_right(requests, second.sample(requests))
     assert box.probes() == TEST_PROBES
+
+
+@pytest.mark.parametrize(
+    ("variables", "row"),
+    [
+        (["ε", "s"], lambda p, e, s: [0, 5, (e - 7**50 * s) ** 2 * pow(-3 * e * (s + 1) ** 3, -1, p)]),
+        ([], lambda p: [-pow(3, -1, p)]),
+        (["x"], lambda p, x: []),
+    ],
+)
+def test_stored_outputs_are_equal_and_are_printed_alike(work, variables, row):
+    def box(points, prime):
+        return np.array([[value % prime for value in row(prime, *at)] for at in points.tolist()], np.uint64)
+
+    first = reconstruct(box, variables, workdir=work)
+    stored = reconstruct(box, variables, workdir=work, limits=Limits(probes=1))
+    assert stored == first
+    assert list(map(str, stored.functions)) == list(map(str, first.functions))

@@ -1,9 +1,11 @@
 """Boxes that are slow, keep a log, or die on request."""
 
 import os
+import re
 import signal
 import time
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -11,16 +13,17 @@ import numpy as np
 from reconstruct.sampler import Request
 
 PRIME = 2**61 - 1
+TEST_PROBES = 8  # By these a work directory recognises its box.
 
 
 def evaluate(points, prime):
-    """(x + 2y + 3)^6/(x - y) and xy/7, with no value where x = y."""
-    rows = [
-        [pow(x + 2 * y + 3, 6, prime) * pow(x - y, -1, prime) % prime, x * y * pow(7, -1, prime) % prime]
-        if x != y
-        else [0, 0]
-        for x, y in points.tolist()
-    ]
+    """((x + 2y + 3)^30 + xy)/(x - y) and xy/7, with no value where x = y."""
+
+    def row(x, y):
+        numerator = pow(x + 2 * y + 3, 30, prime) + x * y
+        return [numerator * pow(x - y, -1, prime) % prime, x * y * pow(7, -1, prime) % prime]
+
+    rows = [row(x, y) if x != y else [0, 0] for x, y in points.tolist()]
     undefined = np.repeat(points[:, :1] == points[:, 1:], 2, axis=1)
     return np.ma.array(np.array(rows, np.uint64).reshape(-1, 2), mask=undefined)
 
@@ -90,6 +93,21 @@ def request(count, seed=0, prime=PRIME):
     points = np.random.default_rng(seed).integers(0, prime, (count, 2), np.uint64)
     points[3::7, 1] = points[3::7, 0]
     return Request(points, prime)
+
+
+def assert_answer(text):
+    """The text gives the functions of `evaluate`, one on each line."""
+    for x, y in [(Fraction(3, 11), Fraction(-5, 7)), (Fraction(10**9), Fraction(1, 13))]:
+        exact = re.sub(r"(?<![\^\d])\d+", r"F(\g<0>)", text).replace("^", "**")
+        values = [eval(line, {"F": Fraction, "x": x, "y": y}) for line in exact.splitlines()]
+        assert values == [((x + 2 * y + 3) ** 30 + x * y) / (x - y), x * y / 7]
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
 
 
 def assert_right(requests, answers):
