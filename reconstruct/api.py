@@ -47,9 +47,7 @@ def reconstruct(
 
     Raises `ReconstructionError` if the box is no such function within the limits.
     """
-    from reconstruct.driver import find_functions
     from reconstruct.running import open_sampler
-    from reconstruct.session import Session
 
     names = _checked_names(variables)
     if prime_bits not in _PRIME_BITS:
@@ -63,6 +61,9 @@ def reconstruct(
     ) as sampler:
         if stored := sampler.stored_result():
             return stored
+        from reconstruct.driver import find_functions
+        from reconstruct.session import Session
+
         session = Session(
             sampler,
             len(names),
