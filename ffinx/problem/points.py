@@ -1,14 +1,10 @@
 """Values for the parameters of a problem."""
 
-import random
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq
-
-from ffinx.algebra.polynomials import Ring
 from ffinx.problem.expressions.evaluation import rational_number
 from ffinx.problem.limits import DEFAULT_LIMITS, Limits
 from ffinx.problem.messages import suggestion
@@ -50,9 +46,3 @@ def _assignments(entry: Entry) -> list[list[str]]:
             raise entry.error(f"expected name=value, as in s=3,g1=1/7, but found {part.strip()[:40]!r}")
         assignments.append(sides)
     return assignments
-
-
-def generic_point(ring: Ring) -> list[fmpq]:
-    """A fixed point at which a determinant vanishes only if it does so everywhere, bar a 2^-50 chance."""
-    generator = random.Random(0)
-    return [fmpq(generator.getrandbits(64)) for _ in ring.names]

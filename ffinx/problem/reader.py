@@ -48,7 +48,7 @@ def read_problem(table: Mapping[str, Any], *, source: str = "problem", folder: P
             if root[key].given:
                 raise root[key].error("belongs to a twist, so it cannot stand beside [family]")
         return read_family_problem(root, Path(folder), limits)
-    if not root["twist"].given:
+    if not (root["twist"].given or root["variables"].given):
         raise root.error("a problem needs either variables and twist, or a [family] table")
     return read_twist_problem(root, limits)
 

@@ -29,6 +29,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
     assert load(tmp_path, TEXT.replace("\n", line_end).encode(encoding)) == EXPECTED
 
 
+def test_text_copied_from_a_web_page(tmp_path):
+    pasted = "```toml\n" + TEXT.replace(" = ", "\u00a0=\u00a0") + "```\n"
+    assert load(tmp_path, pasted.encode()) == EXPECTED
+
+
 def test_a_legacy_code_page_is_harmless_in_a_comment(tmp_path):
     assert load(tmp_path, TEXT.encode().replace("É".encode(), b"\xc9")) == EXPECTED
 

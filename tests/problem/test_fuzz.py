@@ -10,29 +10,9 @@ import pytest
 from ffinx.errors import FfinxError
 from ffinx.problem.reader import read_problem
 
-PIECES = [
-    *"+-*/^()[]{},. \n\\`'_$−²₁γ½٣\0\u0301\ud800",
-    *"** -> (* *) *^ exp( Exp[ sqrt( E^ Power[ Subscript[ \\[Mu] \\[No] z z1 k p d s e 0 1 2 12 0.5 1e3".split(),
-]
-STRANGERS = [
-    None,
-    True,
-    0,
-    -1,
-    2,
-    10**5000,
-    0.5,
-    float("inf"),
-    "",
-    "z",
-    "k",
-    [],
-    [[]],
-    [None],
-    {},
-    {1: {}},
-    b"z",
-]
+WORDS = r"** -> (* *) *^ exp( Exp[ sqrt( E^ Power[ Subscript[ \[Mu] \[No] z z1 k p d s e 0 1 2 12 0.5 1e3"
+PIECES = [*"+-*/^()[]{},. \n\\`'_$−²₁γ½٣\0\u0301\ud800", *WORDS.split()]
+STRANGERS = [None, True, 0, -1, 10**5000, 0.5, float("inf"), "", "k", [], [[]], [None], {}, {1: {}}, b"z"]
 NAMES = ["sunrise", "gauss", "bessel", "bubble", "box"]
 
 
@@ -42,7 +22,7 @@ def damage(value, generator):
         value = copy.copy(value)
         key = generator.choice(list(value) if isinstance(value, dict) else range(len(value)))
         if isinstance(value, dict) and generator.random() < 0.1:
-            value[key + generator.choice(PIECES)] = value.pop(key)
+            value[f"{key}{generator.choice(PIECES)}"] = value.pop(key)
         else:
             value[key] = damage(value[key], generator)
         return value

@@ -157,7 +157,7 @@ def test_integral_lists(tmp_path, text):
         ("tri[1,1,n]", "expected an integer"),
         ("tri[1,1,0]*2", "column 11: expected an integral"),
         ("{tri[1,1,0],", "cut short"),
-        ("# nothing", "at least one integral"),
+        ("# nothing", "the list is empty"),
     ],
 )
 def test_bad_integral_lists(tmp_path, text, words):

@@ -124,7 +124,7 @@ def test_exp_of_several_variables_is_beyond_the_method():
         ({"twist": sympy.Symbol("z") ** sympy.Symbol("a+b")}, "needs a name"),
         ({"twist": True}, "expected an expression"),
         ({"twist": float("nan")}, "not a finite number"),
-        ({"twist": None}, "needs either"),
+        ({"twist": None}, "twist: missing"),
         ({"variables": ["z", "z"]}, "variables[2]: z is listed twice"),
         ({"variables": ["z + 1"]}, "expected a name"),
         ({"variables": []}, "integration variables"),

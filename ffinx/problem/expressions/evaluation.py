@@ -105,6 +105,7 @@ class _Numbers(Evaluator):
 
     def __init__(self, expression: Expression, limits: Limits) -> None:
         super().__init__(expression, {}, fmpq, limits)
+        self.bits = 0
 
     def add(self, terms: list[fmpq]) -> fmpq:
         return balanced(lambda a, b: bounded(a + b, self.limits), terms)
@@ -113,7 +114,9 @@ class _Numbers(Evaluator):
         return reduce(lambda a, b: bounded(a * b, self.limits), factors)
 
     def power(self, base: fmpq, exponent: int) -> fmpq:
-        return super().power(bounded(base, self.limits, exponent), exponent)
+        self.bits += bounded(base, self.limits, exponent).height_bits() * abs(exponent)
+        self.limits.check("reading_megabytes", self.bits / 2**23, "the size of these numbers")
+        return super().power(base, exponent)
 
     def unknown(self, node: Name) -> fmpq:
         raise self.expression.error(node.start, f"expected a number, but found the name {node.name}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import random
 import time
 from collections import Counter
 from collections.abc import Iterable
@@ -22,18 +23,26 @@ from ffinx.problem.limits import DEFAULT_LIMITS, Limits
 
 # FLINT cannot be interrupted, so its time is estimated beforehand.
 _MULTIPLICATIONS_PER_SECOND = 10**8
+# A polynomial is held this many times over while it is summed and made primitive.
+_COPIES = 4
 
 
 @dataclass(frozen=True)
 class Base:
     """A polynomial of content one that is not constant, as a key for dictionaries."""
 
-    key: str
-    polynomial: Polynomial = field(compare=False)
+    digest: int
+    polynomial: Polynomial
 
     @staticmethod
     def of(polynomial: Polynomial) -> Base:
-        return Base(str(polynomial), polynomial)
+        first = range(min(len(polynomial), 16))
+        return Base(
+            hash(tuple((polynomial.monomial(i), polynomial.coefficient(i).p) for i in first)), polynomial
+        )
+
+    def __hash__(self) -> int:
+        return self.digest
 
     @cached_property
     def degrees(self) -> list[int]:
@@ -92,6 +101,7 @@ class Arithmetic:
         if exponent <= 0 and not value:
             raise ZeroDivisionError
         number = bounded(value.number, self.limits, exponent) ** exponent
+        self._bytes += number.height_bits() / 8
         return self._product(number, {base: power * exponent for base, power in value.powers.items()})
 
     def add(self, terms: Iterable[Factored]) -> Factored:
@@ -156,6 +166,13 @@ class Arithmetic:
         below = {base: -power for base, power in value.powers.items() if power < 0}
         return Quotient(self.expand(Factored(value.number, above)), self.expand(Factored(fmpq(1), below)))
 
+    def generic_value(self, polynomial: Polynomial) -> fmpq:
+        """The value at a fixed random point, where a determinant is zero only if it is so everywhere."""
+        words = max(int(polynomial.total_degree()), 0)
+        self._allow(1, len(polynomial) * words, 64 * words)
+        generator = random.Random(0)
+        return polynomial(*(fmpq(generator.getrandbits(64)) for _ in range(polynomial.context().nvars())))
+
     def _product(self, number: fmpq, powers: dict[Base, int]) -> Factored:
         self.limits.check("power", max(map(abs, powers.values()), default=0), "the total power of a factor")
         self._seconds_left()
@@ -168,7 +185,7 @@ class Arithmetic:
         self._spend(terms, bits)
 
     def _spend(self, terms: int, bits: float) -> None:
-        self._bytes += terms * (16 + 2 * len(self.ring.names) + bits / 8)
+        self._bytes += _COPIES * terms * (16 + 2 * len(self.ring.names) + bits / 8)
         self.limits.check("reading_megabytes", self._bytes / 2**20, "the size of the expanded input")
         self._seconds_left()
 

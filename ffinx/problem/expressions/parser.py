@@ -57,7 +57,7 @@ class _Parser:
         self.source, self.limits, self.functions, self.numeric = source, limits, functions, numeric
         self.tokens = tokenize(source)
         self.previous = self.next = next(self.tokens)
-        self.depth = 0
+        self.depth, self.deepest = 0, min(limits.nesting, DEEPEST_NESTING) + 1
         self.e_is_a_name = bool(re.search(r"(?<![\w.])e\b", source.text))
 
     def take(self) -> Token:
@@ -117,7 +117,7 @@ class _Parser:
     def signed(self) -> Node:
         first, sign = self.next, 1
         self.depth += 1
-        if self.depth > min(self.limits.nesting, DEEPEST_NESTING) + 1:
+        if self.depth > self.deepest:
             raise self.past_limit(first, "nesting", "the depth of brackets and powers")
         while self.next.kind in ("+", "-"):
             sign *= 1 if self.take().kind == "+" else -1

@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ffinx.problem.expressions.tree import Source
 
 
-class Token(NamedTuple):
+@dataclass(slots=True)
+class Token:
     kind: str  # "number", "name", "superscript", "end", or the sign itself
     text: str
     start: int
@@ -17,6 +18,7 @@ class Token(NamedTuple):
 
 
 MINUS_SIGNS = "−–—‐‑‒﹣－"
+_LONGEST_NAME = 200
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 _PLAIN_DIGITS = str.maketrans(_SUPERSCRIPTS + _SUBSCRIPTS + "⁻⁺", "0123456789" * 2 + "-+")
@@ -33,7 +35,7 @@ _TOKEN = re.compile(
     |(?P<comment>\(\*(?:.*?\*\)|.*))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eE]|\*\^)[-+−]?[0-9]+)?)
     |(?P<superscript>[⁻⁺]?[{_SUPERSCRIPTS}]+)
-    |(?P<name>(?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f]|\\\[[A-Za-z]+\])+)
+    |(?P<name>(?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f]|\\\[[A-Za-z]+\])++)
     |(?P<sign>\*\*|->|.)""",
     re.VERBOSE | re.DOTALL,
 )
@@ -66,27 +68,29 @@ def plain_name(text: str) -> str | None:
             return None
         text = re.sub(r"\\\[(\w+)\]", _greek_letter, text).translate(_PLAIN_DIGITS)
         text = unicodedata.normalize("NFC", text).replace("\N{MICRO SIGN}", "μ")
-    return text if text.isidentifier() else None
+    return text if len(text) <= _LONGEST_NAME and text.isidentifier() else None
 
 
 def tokenize(source: Source) -> Iterator[Token]:
     spaced = False
     for match in _TOKEN.finditer(source.text):
         kind, text, start = str(match.lastgroup), match[0], match.start()
-        if kind == "comment" and not text[2:].endswith("*)"):
-            raise source.error(start, "this comment is never closed")
-        if kind in ("space", "comment"):
-            spaced = True
-            continue
         if kind == "sign":
             if text not in _SIGNS:
                 hint = "; LaTeX is not read" if text == "\\" else ""
                 raise source.error(start, f"the character {text!r} has no meaning here{hint}")
             kind = _SIGNS[text]
+        elif kind in ("space", "comment"):
+            if kind == "comment" and not text[2:].endswith("*)"):
+                raise source.error(start, "this comment is never closed")
+            spaced = True
+            continue
         elif kind == "name":
             name = plain_name(text)
             if name is None:
-                raise source.error(start, f"{text[:40]!r} is neither a name nor a number")
+                raise source.error(
+                    start, f"{text[:40]!r} is no name of up to {_LONGEST_NAME} letters and digits"
+                )
             text = name
         elif kind == "superscript":
             text = text.translate(_PLAIN_DIGITS)

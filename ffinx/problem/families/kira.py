@@ -94,14 +94,15 @@ class _Loader(yaml.BaseLoader):
 
 
 def _load(path: Path, limits: Limits) -> Entry:
-    # Kira's YAML library takes tabs as spaces, and PyYAML does not.
-    text = read_text(path, limits).expandtabs()
+    text = read_text(path, limits)
     try:
-        documents = [document for document in yaml.load_all(text, _Loader) if document is not None]
+        # Kira's YAML library takes a tab between values as a space, and PyYAML does not.
+        documents = [each for each in yaml.load_all(text.expandtabs(), _Loader) if each is not None]
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
-        raise InputError(f"{path}: {place}not valid YAML: {error.problem}") from None
+        advice = "; indent with spaces, not tabs" if re.search("^ *\t", text, re.MULTILINE) else ""
+        raise InputError(f"{path}: {place}not valid YAML: {error.problem}{advice}") from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
     except RecursionError:

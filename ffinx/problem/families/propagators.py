@@ -14,7 +14,6 @@ from ffinx.problem.families.kinematics import Combination, Momenta, Rule, pivots
 from ffinx.problem.limits import Limits
 from ffinx.problem.messages import blamed
 from ffinx.problem.model import DIMENSION, Family, Propagator
-from ffinx.problem.points import generic_point
 from ffinx.problem.sources.entries import parameters_of
 from ffinx.problem.sources.keys import Entry
 
@@ -72,7 +71,7 @@ def build_family(description: Description, limits: Limits) -> Family:
         constant = invariant(terms.pop(()))
         coefficients = {(key[0], key[1]): invariant(terms[key]) for key in sorted(terms)}
         propagators.append(Propagator(coefficients, constant))
-    _check_basis(propagators, momenta, ring, description.entry["propagators"])
+    _check_basis(propagators, momenta, description.entry["propagators"])
     if (last := max(frozenset().union(*description.top_sectors), default=0) + 1) > len(propagators):
         raise description.entry["top_level_sectors"].error(
             f"a sector holds propagator {last}, but the family has only {len(propagators)}"
@@ -140,16 +139,14 @@ def _propagator_terms(line: Line, momenta: Momenta, products: Combination) -> Co
         return {**terms, (): arithmetic.add(constants)}
 
 
-def _check_basis(propagators: Sequence[Propagator], momenta: Momenta, ring: Ring, entry: Entry) -> None:
+def _check_basis(propagators: Sequence[Propagator], momenta: Momenta, entry: Entry) -> None:
     pairs = [(i, j) for i, j in momenta.pairs() if i < momenta.loops]
-    point = generic_point(ring)
-    rows = [
-        [
-            value.numerator(*point) / value.denominator(*point) if value else fmpq(0)
-            for value in map(propagator.coefficients.get, pairs)
+    at = momenta.arithmetic.generic_value
+    with blamed(entry.where):
+        rows = [
+            [at(x.numerator) / at(x.denominator) if x else fmpq(0) for x in map(line.coefficients.get, pairs)]
+            for line in propagators
         ]
-        for propagator in propagators
-    ]
     basis, echelon = pivots(rows + unit_rows(len(pairs)), len(pairs))
     faults = []
     if len(rows) != len(pairs):

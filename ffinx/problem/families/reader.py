@@ -35,7 +35,7 @@ def read_family_problem(root: Entry, folder: Path, limits: Limits) -> FamilyProb
     if root["decompose"].given:
         entry = root["decompose"]["targets"]
         if not (targets := read_integrals(entry, family, folder, limits)):
-            raise entry.expected("at least one integral")
+            raise entry.error("the list is empty" if entry.given else "missing; list the integrals to reduce")
     wrt = read_wrt(root["derive"], family.ring.parameters, [DIMENSION])
     return FamilyProblem(family, masters, targets, wrt, limits)
 

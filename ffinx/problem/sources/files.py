@@ -53,7 +53,8 @@ def _decode(data: bytes, path: Path) -> str:
                 raise InputError(
                     f"{path}: line {number} is not {encoding.upper()} text; save the file as UTF-8"
                 )
-    # Text copied from a web page is indented with other kinds of space.
+    # Text copied from a web page brings the fences of its code block, and other kinds of space.
+    text = re.sub(r"^```\w*$", "", text, flags=re.MULTILINE)
     return re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text)
 
 

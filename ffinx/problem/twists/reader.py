@@ -10,8 +10,8 @@ from ffinx.algebra.quotients import Quotient
 from ffinx.problem.expressions.exact import Arithmetic, ExactEvaluator, Factored, quotient_value
 from ffinx.problem.expressions.tree import Expression, Name, walk
 from ffinx.problem.limits import Limits
+from ffinx.problem.messages import blamed
 from ffinx.problem.model import Form, Term, TwistProblem
-from ffinx.problem.points import generic_point
 from ffinx.problem.sources.entries import parameters_of, read_expression, read_names, read_wrt
 from ffinx.problem.sources.keys import Entry
 from ffinx.problem.twists.factors import TwistReader, euler_numbers
@@ -94,14 +94,13 @@ def _chart_entries(intersect: Entry, variables: tuple[str, ...]) -> list[Entry]:
 
 def _chart(entry: Entry, expressions: list[Expression], arithmetic: Arithmetic) -> tuple[Quotient, ...]:
     images = tuple(quotient_value(expression, arithmetic) for expression in expressions)
-    point = generic_point(arithmetic.ring)
-    jacobian = [
-        [
-            top.derivative(index)(*point) * bottom(*point) - top(*point) * bottom.derivative(index)(*point)
-            for index in range(len(images))
-        ]
-        for top, bottom in ((image.numerator, image.denominator) for image in images)
-    ]
+    at, jacobian = arithmetic.generic_value, []
+    with blamed(entry.where):
+        for top, bottom in ((image.numerator, image.denominator) for image in images):
+            above, below = at(top), at(bottom)
+            jacobian.append(
+                [at(top.derivative(i)) * below - above * at(bottom.derivative(i)) for i in range(len(images))]
+            )
     if fmpq_mat(jacobian).det() == 0:
         raise entry.error("this is no change of coordinates: its Jacobian is zero")
     return images
