@@ -24,7 +24,7 @@ def pointwise(function: Callable[..., Any]) -> Box:
 
 
 def from_galois(function: Callable[..., Any]) -> Box:
-    """A box from a function of one `galois` array for each variable, which returns an array or a list of them.
+    """A box from a function of one `galois` array for each variable, which returns an array or a list.
 
     `ZeroDivisionError` marks points without a value. Primes have 31 bits, for which `galois` compiles.
     """

@@ -48,7 +48,7 @@ class RationalFunction:
     def __init__(
         self, variables: Sequence[str], scale: fmpq, powers: Iterable[tuple[fmpq_mpoly, int]]
     ) -> None:
-        """Internal: `scale` times powers of primitive polynomials, irreducible where the power is negative."""
+        """Internal: `scale` times powers of primitive polynomials, irreducible in the denominator."""
         self.variables = tuple(variables)
         self._scale = scale
         self._powers: Powers = tuple(sorted(powers, key=_reading_order)) if scale else ()

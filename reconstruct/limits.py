@@ -8,7 +8,7 @@ class Limits:
     """Bounds that turn an endless search into an error."""
 
     degree: int = 2000
-    """The degree of a numerator or a denominator along a line."""
+    """The degree of a numerator or a denominator in one variable."""
     probes: int = 20_000_000
     """The evaluations of the box, over all primes."""
     primes: int = 200

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import takewhile
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -100,37 +101,37 @@ class Session:
                 return candidate
 
     def scan(
-        self, field: Field, ratio: int, sample: Callable[[Residues], Samples], first: int = 0, least: int = 2
+        self, field: Field, ratio: int, sample: Callable[[Residues], Samples], moving: int, least: int = 2
     ) -> list[Quotient]:
-        """The rational function in each column of `sample`, from the nodes ratio^first, ratio^(first + 1), ..."""
+        """The rational function in each column of `sample`, from its values at 1, ratio, ratio^2, ...
+
+        So many variables are `moving` along the line, and it needs at `least` so many values.
+        """
+        highest = self.limits.degree * moving
         quotients: list[Quotient] = []
         nodes, rows = residues([]), []
-        count, misses = max(least, self.batch), 0
-        while True:
-            trial = field.power(ratio, np.arange(first, first + count))
-            samples = sample(trial)
-            first, misses = first + count, 0 if samples.valid.any() else misses + count
-            if misses >= max(self.limits.misses, 4 * count):
+        asked, count, misses = 0, max(least, self.batch), 0
+        while len(nodes) <= 2 * highest + 1:
+            trial = field.power(ratio, np.arange(asked, asked + count))
+            values, valid = sample(trial)
+            asked, misses = asked + count, 0 if valid.any() else misses + count
+            if misses >= max(self.limits.misses, 2 * count):
                 raise UnluckyError("the box had no value along a line")
-            nodes = np.concatenate([nodes, trial[samples.valid]])
-            rows = [np.vstack([*rows, samples.values[samples.valid]])]
+            nodes = np.concatenate([nodes, trial[valid]])
+            rows.append(values[valid])
+            count = max(self.batch, 1 + (len(nodes) + 16) // (24 if self.batch == 1 else 3))
             if len(nodes) > 1 and not misses:
-                prepared = Nodes(field, nodes)
-                for column in rows[0].T[len(quotients) :]:
-                    if (quotient := prepared.rational_function(column)) is None:
-                        break
-                    quotients.append(quotient)
-                else:
-                    if all(
-                        side.degree() <= self.limits.degree for quotient in quotients for side in quotient
-                    ):
-                        return quotients
-                if len(nodes) > 2 * self.limits.degree + 1 or len(quotients) == rows[0].shape[1]:
-                    raise LimitExceededError(
-                        f"along a line, the box fits no rational function of degree up to {self.limits.degree}: "
-                        "it is not rational or not repeatable, or Limits.degree must be raised"
-                    )
-            count = max(self.batch, len(nodes) // (24 if self.batch == 1 else 3))
+                rows, prepared = [np.vstack(rows)], Nodes(field, nodes)
+                fits = map(prepared.rational_function, rows[0].T[len(quotients) :])
+                quotients += filter(None, takewhile(bool, fits))
+                if any(side.degree() > highest for quotient in quotients for side in quotient):
+                    break
+                if len(quotients) == values.shape[1]:
+                    return quotients
+        raise LimitExceededError(
+            f"the box fits no rational function of degree up to {self.limits.degree} in each variable: "
+            "it is not rational or not repeatable, or Limits.degree must be raised"
+        )
 
     def repair(self, field: Field, points: Residues, samples: Samples) -> Residues:
         """The values at the points, with those that the box refused interpolated from a line through each."""
@@ -149,7 +150,7 @@ class Session:
                 line = field.add(point, field.multiply(nodes[:, None], direction))
                 return self.ask([Request(line, field.prime)])[0]
 
-            quotients = self.scan(field, int(field.random(self.rng)), sample, least=least)
+            quotients = self.scan(field, int(field.random(self.rng)), sample, self.variables, least)
             least = max(above.degree() + below.degree() + 2 for above, below in quotients)
             values[row] = field.divide(
                 *([int(quotient[side][0]) for quotient in quotients] for side in (0, 1))

@@ -56,7 +56,7 @@ def _search(slices: Slices, output: int, variables: list[int]) -> "_Search":
         return Samples(slices.sample(line, [output]), np.ones(len(nodes), bool))
 
     least = 2 + sum(max(found, default=0) for found in degrees)
-    ((above, below),) = slices.session.scan(field, slices.ratio, sample, least=least)
+    ((above, below),) = slices.session.scan(field, slices.ratio, sample, len(variables), least)
     return _Search(slices, output, variables, (above.degree(), below.degree()))
 
 
@@ -72,6 +72,7 @@ class _Search:
         self.above: Polynomial | None = slices.start(output, ABOVE, variables[0])
         self.below: Factors = [(slices.start(output, BELOW, variables[0]), 1)]
         self.is_factored = False
+        self.factorize = hensel.Factorizer(slices.field, slices.steps)
         for count in range(2, len(variables) + 1):
             self._extend(variables[:count])
 
@@ -103,10 +104,10 @@ class _Search:
         below_side, above_side = below.side(slices), self._values_only(ABOVE, variable)
         probes = int(Fit(slices.ratio, above_side, below_side).heights(0, below_side.lines).sum())
         if len(variables) > 2 and probes > _WORTH_FACTORING:
-            factors = hensel.factorize(slices.field, below.polynomial, variables[:-1], slices.steps)
-            if factors and hensel.lines_needed(factors) < 0.7 * below_side.lines:
-                if self._extend_factors(factors, variables):
-                    return
+            factors = self.factorize(below.polynomial, variables[:-1])
+            pays = factors and hensel.lines_needed(factors) < 0.7 * below_side.lines
+            if factors and pays and self._extend_factors(factors, variables):
+                return
         above = None if self.above is None else self._extension(self.above, ABOVE, variable)
         if above is not None and above.sizes().sum() <= 3 * (below_side.lines + 1) * len(above.degrees):
             above_side = above.side(slices)
@@ -153,7 +154,7 @@ def _divide_out(slices: Slices, search: _Search, weights: dict[int, Indices]) ->
     if not search.is_factored:
         if divide_exactly(factors[0][0]):
             return
-        factors = hensel.factorize(field, factors[0][0], search.variables, slices.steps) or factors
+        factors = search.factorize(factors[0][0], search.variables) or factors
     rest = [(factor, multiplicity) for factor, multiplicity in factors if not divide_exactly(factor)]
     # A factor over the rationals may have split modulo the prime.
     for multiplicity in sorted({m for _, m in rest}):

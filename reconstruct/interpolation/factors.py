@@ -10,6 +10,7 @@ from reconstruct.function import primitive, ring
 from reconstruct.interpolation.slices import ABOVE, BELOW, Slices
 from reconstruct.modular.field import residues
 from reconstruct.modular.polynomial import Polynomial
+from reconstruct.modular.univariate import roots_of
 
 
 def divide_out_candidates(slices: Slices, candidates: Sequence[fmpq_mpoly]) -> None:
@@ -50,10 +51,9 @@ def _linear_factors(slices: Slices, axes: list[nmod_poly]) -> list[fmpq_mpoly]:
     """
     field, anchor = slices.field, slices.anchor.tolist()
     roots = [
-        (variable, (int(root) - 1) * anchor[variable] % field.prime)
+        (variable, (root - 1) * anchor[variable] % field.prime)
         for variable, axis in enumerate(axes)
-        if axis.degree() > 0
-        for root, _ in axis.roots()
+        for root in roots_of(axis)
     ]
     if not roots:
         return []

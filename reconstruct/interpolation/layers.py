@@ -88,8 +88,9 @@ class Layers:
         mixed[0] = field.matrix_product(parts[0][1], mixture)[:, 0]
         layer = 1
         while layer < heights.max():
-            first, members = layer, []
-            while layer < heights.max() and sum(map(len, members)) < fewest:
+            first = layer
+            members: list[Indices] = []
+            while layer < heights.max() and sum(len(m) for m in members) < fewest:
                 members.append(np.flatnonzero(heights > layer))
                 layer += 1
             places = np.concatenate(members)

@@ -82,7 +82,7 @@ def _distinct_outputs(field: Field, rows: Residues) -> tuple[Indices, Indices, I
     """The sign and source of every output, and the outputs that are not zero and repeat no earlier one."""
     signs, sources = np.zeros((2, rows.shape[1]), np.int64)
     seen: dict[tuple[int, ...], tuple[int, int]] = {(0,) * len(rows): (0, 0)}
-    columns = []
+    columns: list[int] = []
     for column, values in enumerate(map(tuple, rows.T.tolist())):
         if values not in seen:
             seen[values] = 1, len(columns)

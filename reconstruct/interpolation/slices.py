@@ -48,7 +48,7 @@ class Slices:
             ratios[:, variable] = nodes
             return self._recall(ratios, repair=False)
 
-        quotients = self.session.scan(self.field, self.ratio, sample)
+        quotients = self.session.scan(self.field, self.ratio, sample, moving=1)
         if not all(side(1) for quotient in quotients for side in quotient):
             raise UnluckyError("the box gave different values at one point")
         return quotients

@@ -11,7 +11,7 @@ import numpy as np
 
 from reconstruct.lifting.unknowns import Unknowns
 from reconstruct.modular.field import Field, UnluckyError, coefficients_of
-from reconstruct.modular.grid import Axis, LowerSet, grid_points, lower_closure, to_ranks, union
+from reconstruct.modular.grid import Axis, LowerSet, grid_points, keys, lower_closure, to_ranks, union
 from reconstruct.modular.kernels import Indices
 from reconstruct.modular.lines import Bundle, Fit, Side, staircase
 from reconstruct.modular.polynomial import Polynomial, evaluate, monomials_at
@@ -42,8 +42,8 @@ class Grid:
         exponents = union(f.exponents[: f.split] for f in functions)
         tables = {v: np.unique(exponents[:, v]) for v in variables}
         # Different functions may have terms that differ only in a dropped variable.
-        ranks = np.unique(to_ranks(exponents, tables), axis=0)
-        rows = lower_closure(ranks, limit)
+        ranks = to_ranks(exponents, tables)
+        rows = lower_closure(ranks[np.unique(keys(ranks), return_index=True)[1]], limit)
         return None if rows is None else cls(functions, tables, rows)
 
 
@@ -102,7 +102,7 @@ def line_probes(functions: Sequence[Unknowns], weights: Indices) -> int:
 
 
 class LinePlan:
-    """One probe for each unknown coefficient. No other term of a denominator may weigh as much as its pivot."""
+    """One probe for each unknown coefficient. A pivot must be alone at its weight in the denominator."""
 
     def __init__(
         self,

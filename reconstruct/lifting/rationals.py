@@ -8,7 +8,7 @@ from math import gcd, lcm, prod
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpz_mat, fmpz_poly
+from flint import fmpq, fmpq_mpoly, fmpz_mat
 from numpy.typing import NDArray
 
 from reconstruct.function import ring
@@ -52,7 +52,9 @@ def lift(images: Sequence[Residues], primes: Sequence[int], partly: bool) -> Fra
     places = np.flatnonzero(images[0] != 1)
     places = places[np.linspace(0, len(places) - 1, min(len(places), _SAMPLE)).astype(np.int64)]
     sample = [image[places] for image in images]
-    common = _common_denominator(_combine(sample, primes, 1).tolist(), modulus)
+    common = _common_denominator(
+        _combine(sample, primes, 1).tolist(), modulus, _LATTICE if partly else _LATTICE // 2
+    )
     trial = _fractions(_combine(sample, primes, common), common, modulus)
     if not (trial.plausible or (partly and trial.sure.any())):
         return None
@@ -86,15 +88,11 @@ def to_primitive(exponents: Indices, numerators: Integers, denominators: Integer
 def _combine(images: Sequence[Residues], primes: Sequence[int], scale: int) -> Integers:
     """The integers of least size that are congruent to `scale` times the images."""
     modulus = prod(primes)
-    # FLINT's polynomials serve as vectors; the last entry keeps trailing zeros.
-    total = fmpz_poly([0] * len(images[0]) + [1])
+    total = half = modulus // 2
     for image, prime in zip(images, primes, strict=True):
         others = modulus // prime
-        total += (
-            fmpz_poly(Field(prime).multiply(image, scale * pow(others, -1, prime) % prime).tolist()) * others
-        )
-    half = modulus // 2
-    return np.array([(int(entry) + half) % modulus - half for entry in total.coeffs()[:-1]], object)
+        total += Field(prime).multiply(image, scale * pow(others, -1, prime) % prime).astype(object) * others
+    return np.asarray(total % modulus - half)
 
 
 def _margin(integer: int, modulus: int) -> int:
@@ -114,7 +112,7 @@ def _best_fraction(residue: int, modulus: int) -> tuple[int, int, int]:
     return (numerator, denominator, margin) if denominator > 0 else (-numerator, -denominator, margin)
 
 
-def _common_denominator(sample: list[int], modulus: int) -> int:
+def _common_denominator(sample: list[int], modulus: int, dimension: int) -> int:
     half = modulus // 2
     convincing = min(26, modulus.bit_length() // 2)
 
@@ -131,7 +129,7 @@ def _common_denominator(sample: list[int], modulus: int) -> int:
     common = 1
     if len(sample) > 2 and max(margins(1)) < _SURE:
         # Together, k numbers of b bits over a denominator of b bits need b (1 + 1/k) bits, not 2b.
-        chosen = sample[:_LATTICE]
+        chosen = sample[:dimension]
         lattice = np.diag(np.array([1] + [modulus] * len(chosen), object))
         lattice[0, 1:] = chosen
         candidate = abs(int(fmpz_mat(lattice.tolist()).lll()[0, 0]))

@@ -20,7 +20,7 @@ from reconstruct.sampler import Residues
 Factors: TypeAlias = list[tuple[Polynomial, int]]
 
 _SPARE_ORDERS = 3
-_MOST_LINES = 600
+_MOST_LINES = 400
 _HIGHEST_DEGREE = 120
 
 
@@ -32,23 +32,33 @@ def is_affordable(factors: Factors, degree: int) -> bool:
     return lines_needed(factors) <= _MOST_LINES and degree <= _HIGHEST_DEGREE
 
 
-def factorize(field: Field, product: Polynomial, variables: Sequence[int], steps: Residues) -> Factors | None:
-    """The irreducible factors, unless they are too large to find cheaply.
+class Factorizer:
+    """Factors a polynomial that gains variables, as long as the factors are small enough to find cheaply.
 
     python-flint 0.9 overflows while it sorts such factors, so its own factoring cannot be used.
     """
-    factors: Factors | None = []
-    partial_steps = np.ones_like(steps)
-    for variable in variables:
-        degrees = product.exponents[:, variable]
-        if factors is None or not is_affordable(factors, degrees.max()):
-            return None
-        roots, count = monomials_at(field, product.exponents, partial_steps), lines_needed(factors)
-        groups = [degrees == degree for degree in range(degrees.max() + 1)]
-        lines = residues([power_sums(field, roots[g], product.coefficients[g], 0, count) for g in groups])
-        factors = extend(field, factors, lines.T, variable, partial_steps, steps)
-        partial_steps[variable] = steps[variable]
-    return factors
+
+    def __init__(self, field: Field, steps: Residues) -> None:
+        self._field, self._steps = field, steps
+        self._factors: Factors | None = []
+        self._old_steps = np.ones_like(steps)
+
+    def __call__(self, product: Polynomial, variables: Sequence[int]) -> Factors | None:
+        """The irreducible factors. At 1 in its new variables, the product must be the last one given."""
+        field = self._field
+        for variable in [v for v in variables if self._old_steps[v] == 1]:
+            degrees = product.exponents[:, variable]
+            if self._factors is None or not is_affordable(self._factors, degrees.max()):
+                return None
+            roots, count = (
+                monomials_at(field, product.exponents, self._old_steps),
+                lines_needed(self._factors),
+            )
+            groups = [degrees == degree for degree in range(degrees.max() + 1)]
+            lines = residues([power_sums(field, roots[g], product.coefficients[g], 0, count) for g in groups])
+            self._factors = extend(field, self._factors, lines.T, variable, self._old_steps, self._steps)
+            self._old_steps[variable] = self._steps[variable]
+        return self._factors
 
 
 def extend(

@@ -17,7 +17,9 @@ from reconstruct.sampler import Residues
 
 Indices: TypeAlias = NDArray[np.int64]
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
+_kernel = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+# Without wrappers for calls from Python, the first compilation is much shorter.
+_helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 _ONE = np.uint64(1)
 
 
@@ -31,32 +33,32 @@ def _high_product(_context: Any, _a: Any, _b: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), generate
 
 
-@_kernel
+@_helper
 def _unpack(modulus: Residues) -> Any:
     return modulus[0], modulus[1], modulus[2]
 
 
-@_kernel
+@_helper
 def _minus(a: Any, b: Any, m: Any) -> Any:
     return min(a - b, a - b + m[0])
 
 
-@_kernel
+@_helper
 def _plus(a: Any, b: Any, m: Any) -> Any:
     return min(a + b, a + b - m[0])
 
 
-@_kernel
+@_helper
 def _times(a: Any, b: Any, m: Any) -> Any:
     return _minus(_high_product(a, b), _high_product(a * b * m[1], m[0]), m)
 
 
-@_kernel
+@_helper
 def _raised(a: Any, m: Any) -> Any:
     return _times(a, m[2], m)
 
 
-@_kernel
+@_helper
 def _raised_power(base: Any, exponent: Any, m: Any) -> Any:
     result, square = _raised(_ONE, m), _raised(base, m)
     while exponent:
@@ -67,7 +69,7 @@ def _raised_power(base: Any, exponent: Any, m: Any) -> Any:
     return result
 
 
-@_kernel
+@_helper
 def _raised_inverse(a: Any, m: Any) -> Any:
     return _raised_power(a, m[0] - _ONE - _ONE, m)
 
@@ -137,7 +139,7 @@ def eliminate(systems: Residues, modulus: Residues) -> bool:
     return True
 
 
-@_kernel
+@_helper
 def _subtract_multiple(target: Residues, source: Residues, raised: Any, m: Any) -> None:
     for j in range(len(source)):
         target[j] = _minus(target[j], _times(raised, source[j], m), m)
@@ -203,6 +205,37 @@ def horner(coefficients: Residues, points: Residues, out: Residues, modulus: Res
 
 
 @_kernel
+def add_convolution(left: Residues, right: Residues, out: Residues, modulus: Residues) -> None:
+    m = _unpack(modulus)
+    for i in range(min(len(left), len(out))):
+        _subtract_multiple(out[i:], right[: len(out) - i], _raised(m[0] - left[i], m), m)
+
+
+@_kernel
+def berlekamp_massey(sequence: Residues, scratch: Residues, modulus: Residues) -> int:
+    """The length of the shortest recurrence, which is left in the first of three rows of zeros."""
+    m = _unpack(modulus)
+    current, previous, spare = scratch[0], scratch[1], scratch[2]
+    current[0] = previous[0] = 1
+    length, previous_length, shift, inverse = 0, 0, 1, _raised(_ONE, m)
+    for n in range(len(sequence)):
+        error = np.uint64(0)
+        for i in range(length + 1):
+            error = _plus(error, _times(current[i], sequence[n - i], m), m)
+        error = _raised(error, m)
+        grows = error != 0 and 2 * length <= n
+        for i in range(length + 1 if grows else 0):
+            spare[i] = current[i]
+        factor = _raised(_times(error, inverse, m), m)
+        _subtract_multiple(current[shift:], previous[: previous_length + 1], factor, m)
+        shift += 1
+        if grows:
+            previous, spare, inverse = spare, previous, _raised_inverse(error, m)
+            length, previous_length, shift = n + 1 - length, length, 1
+    return length
+
+
+@_kernel
 def euclid(rows: Residues, cofactors: Residues, modulus: Residues) -> int:
     """Divide two polynomials, lowest coefficient first, by each other until a quotient is not linear.
 
@@ -213,7 +246,7 @@ def euclid(rows: Residues, cofactors: Residues, modulus: Residues) -> int:
     high, divisor = size - 1, 1
     while high > 1:
         if rows[divisor, high - 1] == 0:
-            return divisor if rows[divisor].any() else -1
+            return divisor
         inverse = _raised_inverse(rows[divisor, high - 1], m)
         for shift in (1, 0):
             factor = _raised(_times(rows[1 - divisor, high - 1 + shift], inverse, m), m)
@@ -236,8 +269,11 @@ def add_values(
     m = _unpack(modulus)
     count = coordinates.shape[1]
     term = np.empty(count, np.uint64)
-    highest = exponents.max() if exponents.size else 0
-    powers = np.empty((len(coordinates), highest + 2, count), np.uint64)
+    highest = 1
+    for t in range(len(exponents)):
+        for v in range(len(coordinates)):
+            highest = max(highest, exponents[t, v])
+    powers = np.empty((len(coordinates), highest + 1, count), np.uint64)
     for v in range(len(coordinates)):
         for i in range(count):
             powers[v, 1, i] = _raised(coordinates[v, i], m)

@@ -85,7 +85,7 @@ def divide_by_powers(
     used = np.flatnonzero(powers.any(axis=0))
     if not len(used):
         return values
-    factors, powers = [factors[f] for f in used], powers[:, used]
+    factors, powers = [factors[f] for f in used.tolist()], powers[:, used]
     inverted = np.flatnonzero((powers > 0).any(axis=0))
     counts = np.ascontiguousarray(np.hstack([-powers, powers[:, inverted]]))
     quotients = np.empty_like(values)
