@@ -24,6 +24,7 @@ _LATTICE = 10
 _PLAUSIBLE = 2
 _SURE = 16  # With one more bit for each doubling of the number of coefficients.
 _CHOICE = 8  # The bits that choosing the best of Euclid's steps gains by chance.
+_WITNESS = 8
 _PATIENCE = 8
 
 
@@ -31,10 +32,17 @@ class Fractions(NamedTuple):
     numerators: Integers
     denominators: Integers
     margins: Indices
+    """For a given common denominator."""
+    common: int
 
     @property
     def sure(self) -> NDArray[np.bool_]:
-        return self.margins >= _SURE + len(self.margins).bit_length()
+        """The fractions that convince one by one.
+
+        Agreement among many proves little: if all are small combinations of two large numbers, as in a
+        product with one large factor, then some wrong denominator makes all of them short.
+        """
+        return self.margins >= _SURE + len(self.margins).bit_length() + self.common.bit_length() - 1
 
     @property
     def plausible(self) -> bool:
@@ -96,7 +104,7 @@ def _combine(images: Sequence[Residues], primes: Sequence[int], scale: int) -> I
 
 
 def _margin(integer: int, modulus: int) -> int:
-    return modulus.bit_length() - 1 - abs(integer).bit_length()
+    return modulus.bit_length() - 1 - _balanced(integer, modulus).bit_length()
 
 
 def _best_fraction(residue: int, modulus: int) -> tuple[int, int, int]:
@@ -112,60 +120,64 @@ def _best_fraction(residue: int, modulus: int) -> tuple[int, int, int]:
     return (numerator, denominator, margin) if denominator > 0 else (-numerator, -denominator, margin)
 
 
+def _balanced(integer: int, modulus: int) -> int:
+    return (integer + modulus // 2) % modulus - modulus // 2
+
+
 def _common_denominator(sample: list[int], modulus: int, dimension: int) -> int:
-    half = modulus // 2
+    """A denominator that most of the sample shares. Failing that, 1."""
+    common = _widened(1, sample, modulus)
+    if len(sample) < 4 or any(_margin(common * residue, modulus) >= _SURE for residue in sample):
+        return common
+    # Together, k numbers of b bits over a denominator of b bits need b (1 + 1/k) bits, not 2b.
+    shuffled = sample[::2] + sample[1::2]
+    dimension = min(dimension, 2 * len(sample) // 3)
+    lattice = np.diag(np.array([1] + [modulus] * dimension, object))
+    lattice[0, 1:] = shuffled[:dimension]
+    candidate = abs(int(fmpz_mat(lattice.tolist()).lll()[0, 0]))
+    # The lattice can make any few numbers look small, by a spurious factor that shows in the others.
+    witnesses = [_balanced(candidate * residue, modulus) for residue in shuffled[dimension:]]
+    witnesses = [integer for integer in witnesses if _margin(integer, modulus) >= _WITNESS]
+    if not witnesses or gcd(candidate, modulus) != 1:
+        return common
+    spurious = gcd(candidate, *witnesses)
+    if spurious.bit_length() > _WITNESS:
+        candidate //= spurious
+    return _widened(candidate, sample, modulus)
+
+
+def _widened(common: int, sample: list[int], modulus: int) -> int:
+    """The denominator times further ones, of single fractions, that shorten the sample as a whole."""
     convincing = min(26, modulus.bit_length() // 2)
 
-    def margins(common: int) -> list[int]:
-        return [_margin((common * residue + half) % modulus - half, modulus) for residue in sample]
+    def worth(denominator: int) -> int:
+        margins = (_margin(denominator * residue, modulus) for residue in sample)
+        return sum(max(0, margin - _PLAUSIBLE) for margin in margins) - denominator.bit_length()
 
-    def better(candidate: int, common: int) -> bool:
-        gain = sum(
-            max(0, new - 2) - max(0, old - 2)
-            for new, old in zip(margins(candidate), margins(common), strict=True)
-        )
-        return gain - (candidate // common).bit_length() >= convincing and gcd(candidate, modulus) == 1
-
-    common = 1
-    if len(sample) > 2 and max(margins(1)) < _SURE:
-        # Together, k numbers of b bits over a denominator of b bits need b (1 + 1/k) bits, not 2b.
-        chosen = sample[:dimension]
-        lattice = np.diag(np.array([1] + [modulus] * len(chosen), object))
-        lattice[0, 1:] = chosen
-        candidate = abs(int(fmpz_mat(lattice.tolist()).lll()[0, 0]))
-        if candidate and better(candidate, 1):
-            common = candidate
-    failures = 0
     for residue in sample:
         _, denominator, margin = _best_fraction(common * residue, modulus)
-        if margin > 0 and denominator > 1 and better(common * denominator, common):
+        if margin > 0 and denominator > 1 and worth(common * denominator) >= worth(common) + convincing:
             common *= denominator
-        failures += margin <= 0
-        if failures > _PATIENCE:
-            break
     return common
 
 
 def _fractions(scaled: Integers, common: int, modulus: int) -> Fractions:
     """Integers over the common denominator, or fractions of their own where those are more convincing."""
     lengths = np.fromiter(map(int.bit_length, scaled.tolist()), np.int64, len(scaled))
-    fractions = Fractions(scaled, np.full(len(scaled), common, object), modulus.bit_length() - 1 - lengths)
-    doubtful = np.flatnonzero(~fractions.sure)
+    numerators, denominators = scaled, np.full(len(scaled), common, object)
+    margins = modulus.bit_length() - 1 - lengths
+    doubtful = np.flatnonzero(margins < _SURE + len(scaled).bit_length())
     patience, inverse = _PATIENCE, pow(common, -1, modulus)
-    for i in doubtful[np.argsort(fractions.margins[doubtful], kind="stable")].tolist():
+    for i in doubtful[np.argsort(margins[doubtful], kind="stable")].tolist():
         numerator, denominator, margin = _best_fraction(scaled[i], modulus)
         denominator *= common
         if margin < _SURE and common > 1:
             alone = _best_fraction(scaled[i] * inverse, modulus)
             if alone[2] > margin:
                 numerator, denominator, margin = alone
-        if margin > max(fractions.margins[i], _PLAUSIBLE):
-            fractions.numerators[i], fractions.denominators[i], fractions.margins[i] = (
-                numerator,
-                denominator,
-                margin,
-            )
+        if margin > max(margins[i], _PLAUSIBLE):
+            numerators[i], denominators[i], margins[i] = numerator, denominator, margin
             patience += 1
         elif (patience := patience - 4) < 0:
             break
-    return fractions
+    return Fractions(numerators, denominators, margins, common)

@@ -64,7 +64,7 @@ class Unknowns:
     def exact(self) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
         """A constant, and powers of primitive polynomials."""
         assert self.fractions is not None
-        numerators, denominators, _ = self.fractions
+        numerators, denominators = self.fractions.numerators, self.fractions.denominators
         (top, above), (bottom, below) = (
             to_primitive(self.exponents[part], numerators[part], denominators[part]) for part in self._parts()
         )

@@ -46,6 +46,13 @@ def test_factored(quotients, draw, options, case):
     quotients(*pairs).check(**options)
 
 
+def test_products_with_a_few_large_coefficients(quotients, draw, options, case):
+    def product():
+        return (draw.sparse(3, 2, case + 1, 100) + draw.dense(3, 2, 2)) * draw.dense(3, 2, 2)
+
+    quotients((product(), product())).check(**options)
+
+
 def test_weighted_homogeneous(quotients, draw, options, case):
     weights = [1] + [draw.randint(1, 3) for _ in range(draw.randint(1, 4))]
     pairs = [
