@@ -66,3 +66,43 @@ def factorize(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]
     """A number and irreducible factors of content one, so that equal factors compare equal."""
     number, factors = polynomial.factor()
     return number, [(factor, int(multiplicity)) for factor, multiplicity in factors]
+
+
+def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
+    """The coefficients of one generator's powers, lowest first."""
+    generator, found = polynomial.context().gen(index), []
+    while not polynomial.is_zero():
+        polynomial, coefficient = divmod(polynomial, generator)
+        found.append(coefficient)
+    return found
+
+
+def degree(polynomial: Polynomial, index: int) -> int:
+    return int(polynomial.degrees()[index])
+
+
+def order(polynomial: Polynomial, index: int) -> int:
+    """The lowest power of one generator."""
+    return degree(polynomial.term_content(), index)
+
+
+def substitute(
+    polynomial: Polynomial, index: int, numerator: Polynomial, denominator: Polynomial, clear: int
+) -> Polynomial:
+    """denominator^clear × the polynomial with numerator/denominator in place of one generator."""
+    *lower, result = coefficients(polynomial, index)
+    if denominator.is_one():
+        for coefficient in reversed(lower):
+            result = result * numerator + coefficient
+        return result
+    power = denominator ** (clear - len(lower))
+    result = result * power
+    for coefficient in reversed(lower):
+        power = power * denominator
+        result = result * numerator + coefficient * power
+    return result
+
+
+def variable_degree(polynomial: Polynomial, variables: int) -> int:
+    """The total degree in the first generators."""
+    return int(max(sum(exponents[:variables]) for exponents in polynomial.monoms()))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from flint import fmpq
 
@@ -26,7 +27,9 @@ class Quotient:
         self.denominator: Polynomial = denominator
 
     def _coerce(self, other: Operand) -> Quotient:
-        return other if isinstance(other, Quotient) else Quotient(self.numerator.context().constant(0) + other)
+        return (
+            other if isinstance(other, Quotient) else Quotient(self.numerator.context().constant(0) + other)
+        )
 
     def __add__(self, other: Operand) -> Quotient:
         other = self._coerce(other)
@@ -94,4 +97,4 @@ class Quotient:
         return Quotient(self.numerator.compose(*images), self.denominator.compose(*images))
 
 
-Operand = Quotient | Polynomial | fmpq | int
+Operand: TypeAlias = Quotient | Polynomial | fmpq | int

@@ -1,0 +1,228 @@
+"""Polynomials whose coefficients lie in a tower of algebraic extensions of Q(parameters).
+
+A polynomial that is factored or divided here matters only up to a nonzero constant of the field. That
+freedom keeps every coefficient a polynomial in the roots and the parameters.
+"""
+
+from __future__ import annotations
+
+import random
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import prod
+
+from ffinx.algebra.polynomials import (
+    Polynomial,
+    coefficients,
+    content,
+    context,
+    degree,
+    factorize,
+    substitute,
+    variable_degree,
+)
+from ffinx.errors import MethodError
+
+TOWER_HEIGHT = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """An irreducible polynomial. A field makes each one once, so identity is equality."""
+
+    polynomial: Polynomial
+    degrees: tuple[int, ...]
+    serial: int
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Q(parameters) with a root of each monic minimal polynomial adjoined, one after another.
+
+    The generators are the variables, the roots from the last to the first, one spare, and the parameters.
+    In that lexicographic order a remainder by the minimal polynomials is a normal form.
+    """
+
+    variables: int
+    parameters: int
+    minimal: tuple[Polynomial, ...] = ()
+    _factors: dict[str, Factor] = field(default_factory=dict)
+    _factorizations: dict[str, dict[Factor, int]] = field(default_factory=dict)
+    _extensions: dict[str, Field] = field(default_factory=dict)
+
+    @cached_property
+    def generators(self) -> tuple[Polynomial, ...]:
+        return tuple(context(self.first_parameter + self.parameters).gens())
+
+    @cached_property
+    def one(self) -> Polynomial:
+        return self.generators[0] ** 0
+
+    @property
+    def first_parameter(self) -> int:
+        return self.variables + TOWER_HEIGHT + 1
+
+    @cached_property
+    def roots(self) -> tuple[int, ...]:
+        """The generator of each adjoined root."""
+        return tuple(self._root(level) for level in range(len(self.minimal)))
+
+    @cached_property
+    def degrees(self) -> tuple[int, ...]:
+        return tuple(map(degree, self.minimal, self.roots))
+
+    @property
+    def dimension(self) -> int:
+        return prod(self.degrees)
+
+    def _root(self, level: int) -> int:
+        return self.variables + TOWER_HEIGHT - 1 - level
+
+    def embed(self, polynomial: Polynomial) -> Polynomial:
+        """A polynomial in the variables and the parameters alone, moved here."""
+        return polynomial.compose(
+            *self.generators[: self.variables], *self.generators[self.first_parameter :]
+        )
+
+    def reduce(self, polynomial: Polynomial) -> Polynomial:
+        for minimal in reversed(self.minimal):
+            polynomial %= minimal
+        return polynomial
+
+    def adjoin(self, factor: Factor, variable: int) -> tuple[Field, Polynomial, Polynomial]:
+        """The field in which a polynomial in one variable has the root -b/a, and a and b."""
+        if len(self.minimal) == TOWER_HEIGHT:
+            raise MethodError(f"a singular point needs more than {TOWER_HEIGHT} nested irrational numbers")
+        root = self.generators[self._root(len(self.minimal))]
+        leading = coefficients(factor.polynomial, variable)[-1]
+        minimal = substitute(factor.polynomial, variable, root, leading, factor.degrees[variable])
+        minimal = minimal / leading
+        larger = Field(self.variables, self.parameters, (*self.minimal, minimal))
+        return self._extensions.setdefault(str(minimal), larger), leading, -root
+
+    def factor(self, polynomial: Polynomial) -> dict[Factor, int]:
+        """The irreducible factors that hold a variable, with their multiplicities."""
+        key = str(polynomial)
+        if key not in self._factorizations:
+            found: dict[Factor, int] = {}
+            for rational, multiplicity in factorize(polynomial)[1]:
+                for irreducible in self._split(rational):
+                    factor = self._intern(irreducible)
+                    found[factor] = found.get(factor, 0) + multiplicity
+            self._factorizations[key] = found
+        return self._factorizations[key]
+
+    def norm(self, polynomial: Polynomial) -> Polynomial:
+        """The product of all conjugates."""
+        for root, minimal in zip(reversed(self.roots), reversed(self.minimal), strict=True):
+            polynomial = self.reduce(minimal.resultant(polynomial, root))
+        return polynomial
+
+    def _intern(self, polynomial: Polynomial) -> Factor:
+        key = str(polynomial)
+        if key not in self._factors:
+            self._factors[key] = Factor(polynomial, self._variable_degrees(polynomial), len(self._factors))
+        return self._factors[key]
+
+    def _variable_degrees(self, polynomial: Polynomial) -> tuple[int, ...]:
+        return tuple(max(0, int(d)) for d in polynomial.degrees()[: self.variables])
+
+    def _split(self, polynomial: Polynomial) -> list[Polynomial]:
+        """Trager's method: a factor of the norm, after a shift by the roots, holds just one true factor."""
+        if not any(self._variable_degrees(polynomial)):
+            return []
+        if not self.minimal:
+            return [polynomial]
+        polynomial = self._normalize(polynomial)
+        draws = random.Random(0)
+        while not self._is_irreducible_on_a_line(polynomial, draws):
+            held = [i for i, d in enumerate(self._variable_degrees(polynomial)) if d]
+            shifts = {i: self._random_element(draws, 3) for i in held}
+            norm = self.norm(self._shift(polynomial, shifts))
+            part = next(f for f, _ in factorize(norm)[1] if any(self._variable_degrees(f)))
+            common = self._gcd(polynomial, self._shift(part, {i: -s for i, s in shifts.items()}))
+            if self._variable_degrees(common) != self._variable_degrees(polynomial):
+                return self._split(common) + self._split(self._divide(polynomial, common))
+        return [polynomial]
+
+    def _random_element(self, draws: random.Random, bound: int) -> Polynomial:
+        return sum(
+            (draws.randint(-bound, bound) * self.generators[root] for root in self.roots), 0 * self.one
+        )
+
+    def _shift(self, polynomial: Polynomial, shifts: dict[int, Polynomial]) -> Polynomial:
+        images = [x + shifts[i] if i in shifts else x for i, x in enumerate(self.generators)]
+        return self.reduce(polynomial.compose(*images))
+
+    def _is_irreducible_on_a_line(self, polynomial: Polynomial, draws: random.Random) -> bool:
+        """A cheap proof of irreducibility, with numbers for the parameters. It fails only by bad luck."""
+        total = variable_degree(polynomial, self.variables)
+        if total == 1:
+            return True
+        along, shift = self.generators[0], self._random_element(draws, 50)
+        images = list(self.generators)
+        images[: self.variables] = [
+            draws.randint(1, 999) * along + draws.randint(1, 999) + shift for _ in range(self.variables)
+        ]
+        images[self.first_parameter :] = [draws.randint(2, 9999) * self.one for _ in range(self.parameters)]
+        numeric = Field(self.variables, self.parameters, tuple(m.compose(*images) for m in self.minimal))
+        norm = numeric.norm(numeric.reduce(polynomial.compose(*images)))
+        return [degree(f, 0) for f, _ in factorize(norm)[1]] == [total * self.dimension]
+
+    def _leading(self, polynomial: Polynomial) -> Polynomial:
+        for variable, held in enumerate(self._variable_degrees(polynomial)):
+            if held:
+                polynomial = coefficients(polynomial, variable)[-1]
+        return polynomial
+
+    def _cofactor(self, polynomial: Polynomial) -> Polynomial:
+        """A polynomial whose product with this one is free of the roots."""
+        spare, result = self.first_parameter - 1, self.one
+        for root, minimal in zip(reversed(self.roots), reversed(self.minimal), strict=True):
+            if held := degree(polynomial, root):
+                other = self.generators[spare]
+                moved = substitute(minimal, root, other, self.one, degree(minimal, root))
+                conjugates = (moved - minimal) / (other - self.generators[root])
+                image = substitute(polynomial, root, other, self.one, held)
+                cofactor = self.reduce(conjugates.resultant(image, spare))
+                polynomial, result = self.reduce(polynomial * cofactor), self.reduce(result * cofactor)
+        return result
+
+    def _normalize(self, polynomial: Polynomial) -> Polynomial:
+        """The one multiple with no content whose leading coefficient is free of the roots."""
+        polynomial = self.reduce(polynomial * self._cofactor(self._leading(polynomial)))
+        polynomial = polynomial / polynomial.gcd(self._leading(polynomial))
+        return polynomial / content(polynomial)
+
+    def _divide(self, multiple: Polynomial, divisor: Polynomial) -> Polynomial:
+        cofactor = self._cofactor(divisor)
+        rational = self._normalize(self.reduce(divisor * cofactor))
+        return self._normalize(self.reduce(multiple * cofactor) / rational)
+
+    def _gcd(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        """Euclid's algorithm on primitive parts, one variable at a time."""
+        held = [a or b for a, b in zip(*map(self._variable_degrees, (first, second)), strict=True)]
+        if not (any(self._variable_degrees(first)) and any(self._variable_degrees(second))):
+            return self.one
+        variable = next(i for i, d in enumerate(held) if d)
+        contents = [self._content(p, variable) for p in (first, second)]
+        first, second = self._divide(first, contents[0]), self._divide(second, contents[1])
+        while degree(second, variable) > 0:
+            remainder = self._pseudo_remainder(first, second, variable)
+            if remainder.is_zero():
+                break
+            first, second = second, self._divide(remainder, self._content(remainder, variable))
+        return self._normalize(self.reduce(second * self._gcd(*contents)))
+
+    def _content(self, polynomial: Polynomial, variable: int) -> Polynomial:
+        common, *others = sorted((c for c in coefficients(polynomial, variable) if c != 0), key=len)
+        for other in others:
+            common = self._gcd(common, other)
+        return common if any(self._variable_degrees(common)) else self.one
+
+    def _pseudo_remainder(self, dividend: Polynomial, divisor: Polynomial, variable: int) -> Polynomial:
+        leading = coefficients(divisor, variable)[-1]
+        while (excess := degree(dividend, variable) - degree(divisor, variable)) >= 0:
+            top = coefficients(dividend, variable)[-1] * self.generators[variable] ** excess
+            dividend = self.reduce(dividend * leading - divisor * top)
+        return dividend

@@ -1,0 +1,38 @@
+"""The time that planning may take, and its report of progress."""
+
+import time
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ffinx.errors import MethodError
+
+Progress: TypeAlias = Callable[[str, int, int | None], None]
+
+
+class BudgetError(MethodError):
+    """Planning ran past a limit, so no other approach is tried."""
+
+
+class Budget:
+    """Long loops call `tick`, which ends the planning once its time is spent."""
+
+    def __init__(
+        self, seconds: float = float("inf"), terms: int = 2**30, progress: Progress | None = None
+    ) -> None:
+        self.seconds, self.terms = seconds, terms
+        self._start, self._progress = time.monotonic(), progress
+        self._stage, self._steps = "planning", 0
+
+    def begin(self, stage: str) -> None:
+        self._stage, self._steps = stage, 0
+        self.tick()
+
+    def tick(self) -> None:
+        self._steps += 1
+        if self._progress:
+            self._progress(self._stage, self._steps, None)
+        if time.monotonic() - self._start > self.seconds:
+            raise BudgetError(
+                f"planning did not finish in {self.seconds:g} s; it stopped while {self._stage}. "
+                "Use a larger cut or fewer variables, or raise limits.planning_seconds"
+            )

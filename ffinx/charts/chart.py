@@ -1,0 +1,159 @@
+"""A pairing pulled back along a path of regions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from ffinx.algebra.extensions import Field
+from ffinx.algebra.polynomials import Polynomial, coefficients, degree, order
+from ffinx.budget import Budget, BudgetError
+from ffinx.charts.projection import Factors
+from ffinx.charts.regions import Region, Step
+from ffinx.charts.support import FAR, Integers, Support
+
+# A polynomial in the coordinates t fixed so far, with its leading monomial divided out: the coefficient of
+# each generator of the support. The coefficients hold the remaining variables.
+Unit: TypeAlias = dict[int, Polynomial]
+
+
+@dataclass(frozen=True)
+class Monomials:
+    """The forms to pair, as products of powers of a list of polynomials.
+
+    `left` and `right` have a row for each form, and a last column of ones for the measure. `singular`
+    marks the polynomials that bound the variety, and `twisting` the ones that every pair needs.
+    """
+
+    polynomials: tuple[Polynomial, ...]
+    singular: tuple[bool, ...]
+    twisting: tuple[bool, ...]
+    left: Integers
+    right: Integers
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Polynomial i, or in the last row the measure, is t^orders[i] Π units[k]^powers[i, k].
+
+    The measure is dlog t for each fixed coordinate and dy for the others. Only the pairs of forms in `pairs`
+    can have a residue; each row of it is (left, right, index of the goal in the support). The residue counts
+    `weight` times, and is traced from `field` down to the parameters.
+    """
+
+    field: Field
+    path: tuple[Region, ...]
+    units: tuple[Unit, ...]
+    singular: tuple[bool, ...]
+    powers: Integers
+    orders: Integers
+    support: Support
+    pairs: Integers
+    weight: int = 1
+
+    @classmethod
+    def whole(cls, field: Field, monomials: Monomials) -> Chart:
+        """The start of every path, with no coordinate fixed."""
+        size = len(monomials.polynomials)
+        left, right = np.indices((len(monomials.left), len(monomials.right))).reshape(2, -1)
+        return cls(
+            field,
+            path=(),
+            units=tuple({0: field.embed(polynomial)} for polynomial in monomials.polynomials),
+            singular=monomials.singular,
+            powers=np.eye(size + 1, size, dtype=np.int64),
+            orders=np.zeros((size + 1, 0), np.int64),
+            support=Support.origin(),
+            pairs=np.column_stack([left, right, np.zeros_like(left)]),
+        )
+
+    def inner_factors(self) -> Factors:
+        """The singular factors of the twist in the variables that remain."""
+        leading = (unit[0] for unit, singular in zip(self.units, self.singular, strict=True) if singular)
+        return frozenset(factor for polynomial in leading for factor in self.field.factor(polynomial))
+
+    def enter(
+        self, region: Region, monomials: Monomials, budget: Budget, dense: bool = False
+    ) -> Chart | None:
+        """This chart with one more coordinate fixed, or `None` if no pair can have a residue there.
+
+        With `dense` every power of the new coordinate counts as reachable.
+        """
+        outer = region.steps[0].variable
+        moved, shifts = self._moved(region)
+        lows = [{g: order(piece, outer) for g, piece in unit.items()} for unit in moved.units]
+        orders = shifts + moved.powers @ np.array([low[0] for low in lows], np.int64)
+        left, right, goals = self.pairs.T
+        heights = -(monomials.left @ orders)[left] - (monomials.right @ orders)[right]
+
+        lowest = np.full(len(self.support.generators), FAR)
+        for low in lows:
+            for g, value in low.items():
+                lowest[g] = min(lowest[g], value - low[0])
+        window = self.support.window(lowest, goals, heights)
+        if window[1][0] < 0:
+            return None
+        if np.maximum(window[1] - window[0] + 1, 0).sum() * len(lowest) > budget.terms:
+            raise BudgetError(f"a chart needs more than {budget.terms} series terms (limits.series_terms)")
+
+        highest = window[1][self.support.places()]
+        split = [_split(unit, outer, low[0], highest) for unit, low in zip(moved.units, lows, strict=True)]
+        generators = sorted({(0, 0), *([(0, 1)] if dense else []), *(key for unit in split for key in unit)})
+        support, numbers, indices = self.support.extend(window, np.array(generators), goals, heights)
+        if not len(support.points):
+            return None
+        number = dict(zip(generators, numbers.tolist(), strict=True))
+        return replace(
+            moved,
+            units=tuple({number[key]: c for key, c in unit.items() if number[key] >= 0} for unit in split),
+            orders=np.column_stack([self.orders, orders]),
+            support=support,
+            pairs=np.column_stack([left, right, indices])[indices >= 0],
+        )._without_idle_units(monomials)
+
+    def _moved(self, region: Region) -> tuple[Chart, Integers]:
+        """The units after the region's substitutions, and the power of t that clearing denominators took."""
+        t = region.field.generators[region.steps[0].variable]
+        units, singular, powers, weight = list(self.units), self.singular, self.powers, self.weight
+        shifts = np.zeros(len(powers), np.int64)
+        for step in region.steps:
+            degrees = [max(degree(piece, step.variable) for piece in unit.values()) for unit in units]
+            units = [_apply(step, u, t, region.field, d) for u, d in zip(units, degrees, strict=True)]
+            cleared = powers @ np.array(degrees, np.int64)
+            shifts = shifts * step.ramification - step.pole * cleared
+            shifts[-1] += step.measure
+            # Both measures gain a factor e from t → t^e, and the e sheets cover the same region.
+            weight *= step.ramification
+            if not step.denominator.is_one():
+                cleared[-1] += 1
+                units.append({0: step.denominator})
+                singular, powers = (*singular, True), np.column_stack([powers, -cleared])
+        moved = replace(self, field=region.field, path=(*self.path, region), weight=weight)
+        return replace(moved, units=tuple(units), singular=singular, powers=powers), shifts
+
+    def _without_idle_units(self, monomials: Monomials) -> Chart:
+        """Numerators of forms that no longer contribute would only enlarge the support."""
+        needed = np.append(monomials.twisting, True)
+        needed |= monomials.left[self.pairs[:, 0]].any(axis=0) | monomials.right[self.pairs[:, 1]].any(axis=0)
+        keep = np.flatnonzero(self.powers[needed].any(axis=0) | np.array(self.singular))
+        return replace(
+            self,
+            units=tuple(self.units[k] for k in keep),
+            singular=tuple(self.singular[k] for k in keep),
+            powers=self.powers[:, keep],
+        )
+
+
+def _apply(step: Step, unit: Unit, t: Polynomial, field: Field, clear: int) -> Unit:
+    return {g: step.apply(piece, t, field, clear) for g, piece in unit.items()} if clear else unit
+
+
+def _split(unit: Unit, outer: int, leading: int, highest: Integers) -> dict[tuple[int, int], Polynomial]:
+    return {
+        (g, power - leading): coefficient
+        for g, piece in unit.items()
+        for power, coefficient in enumerate(coefficients(piece, outer)[: max(0, leading + highest[g] + 1)])
+        if not coefficient.is_zero()
+    }

@@ -1,0 +1,99 @@
+"""Choosing coordinates: an order of the variables that keeps the projection small, and a shear if needed."""
+
+import random
+from collections.abc import Iterator, Sequence
+
+from flint import fmpq_mat
+
+from ffinx.algebra.polynomials import Polynomial, variable_degree
+from ffinx.charts.projection import Factors, cost
+from ffinx.charts.regions import Atlas
+from ffinx.charts.search import Coordinates
+from ffinx.problem.model import Twist
+
+ORDERS_KEPT = 24
+SHEARS_TRIED = 12
+
+
+def ranked_orders(atlas: Atlas, polynomials: Sequence[Polynomial]) -> list[Coordinates]:
+    """Orders of the variables, the most promising first: few special values, and those rational."""
+    field = atlas.field
+    factors = frozenset(factor for p in polynomials for factor in field.factor(field.embed(p)))
+    projector = atlas.projector(field)
+    chains: list[tuple[float, tuple[int, ...]]] = [(1.0, ())]
+    for _ in range(field.variables):
+        longer = []
+        for score, inner in chains:
+            projected = projector.cheap_projection(factors, frozenset(inner))
+            for variable in range(field.variables):
+                if variable not in inner:
+                    longer.append((score * _complexity(projected, variable), (variable, *inner)))
+        chains = sorted(longer)[:ORDERS_KEPT]
+    return [Coordinates(order) for _, order in chains]
+
+
+def _complexity(projected: Factors | None, variable: int) -> float:
+    if projected is None:
+        return 1e6
+    degrees = [factor.degrees[variable] for factor in projected]
+    # A fibre without cohomology is cheap, but may hide what a special fibre holds.
+    return 1e3 if sum(degrees) < 2 else sum(d * d for d in degrees) * (1 + cost(projected, variable)) ** 0.05
+
+
+def shears(atlas: Atlas, polynomials: Sequence[Polynomial]) -> Iterator[Coordinates]:
+    """Linear changes after which each level of the projection is monic in its variable.
+
+    No root then escapes to infinity over a finite point, which is how a special fibre can hold cohomology
+    that the generic one lacks. The change with no shear comes first if it serves.
+    """
+    field, size, draws = atlas.field, atlas.field.variables, random.Random(1)
+    order = tuple(range(size))
+    for bound in range(SHEARS_TRIED):
+        shear = tuple(tuple(draws.randint(-bound, bound) * (j > i) for j in order) for i in order)
+        coordinates = Coordinates(order, shear if any(map(any, shear)) else None)
+        factors = frozenset(f for p in polynomials for f in field.factor(field.embed(coordinates.apply(p))))
+        if _is_monic(atlas, factors, order):
+            yield coordinates
+
+
+def _is_monic(atlas: Atlas, factors: Factors, order: tuple[int, ...]) -> bool:
+    size = len(order)
+
+    def monic(level: Sequence, variable: int) -> bool:
+        return all(f.degrees[variable] == variable_degree(f.polynomial, size) for f in level)
+
+    if not monic(list(factors), order[-1]):
+        return False
+    levels = atlas.projector(atlas.field).levels(factors, order)
+    return levels is None or all(map(monic, levels, order))
+
+
+def has_free_frame(twist: Twist) -> bool:
+    """Whether some linear factors serve as coordinates, each with an exponent free of all others.
+
+    The variety then lies in a torus and no divisor at its boundary is resonant, so any order is safe.
+    """
+    size = len(twist.ring.variables)
+    held = [
+        (f, e) for f, e in zip(twist.factors, twist.exponents, strict=True) if twist.ring.holds_variables(f)
+    ]
+    draws = random.Random(2)
+    point = [draws.randrange(10**9, 10**10) for _ in twist.ring.names]
+
+    slopes = [
+        [
+            d.numerator(*point) / d.denominator(*point)
+            for d in map(exponent.derivative, range(size, len(point)))
+        ]
+        for _, exponent in held
+    ]
+    frame = [
+        [d(*point) for d in map(factor.derivative, range(size))]
+        for i, (factor, _) in enumerate(held)
+        if variable_degree(factor, size) == 1 and _rank(slopes[:i] + slopes[i + 1 :]) < _rank(slopes)
+    ]
+    return _rank(frame) == size
+
+
+def _rank(rows: list[list]) -> int:
+    return fmpq_mat(rows).rank() if rows and rows[0] else 0

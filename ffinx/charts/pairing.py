@@ -1,0 +1,113 @@
+"""A twist and two lists of forms, written over one list of polynomials."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from ffinx.algebra.polynomials import Polynomial, factorize
+from ffinx.algebra.quotients import Quotient
+from ffinx.charts.chart import Monomials
+from ffinx.charts.support import Integers
+from ffinx.problem.model import Form, Term, Twist
+
+# Further factors polynomial^(multiple × ρ) of the twist, where ρ goes to zero in the end.
+Regulators: TypeAlias = Sequence[tuple[Polynomial, int]]
+# A form as a sum of coefficient × (the product of powers with this number).
+Combination: TypeAlias = list[tuple[Quotient, int]]
+
+
+class Pairing:
+    """The intersection numbers of every left form with every right form.
+
+    The list of polynomials starts with the variables. Rows of powers have one more entry, for the measure.
+    """
+
+    def __init__(
+        self, twist: Twist, left: Sequence[Form], right: Sequence[Form], regulators: Regulators = ()
+    ) -> None:
+        self.twist, self.ring = twist, twist.ring
+        self.polynomials: list[Polynomial] = []
+        self._numbers: dict[str, int] = {}
+        for name in self.ring.variables:
+            self._number(self.ring.generator(name))
+        self.exponents = {
+            self._number(factor): exponent
+            for factor, exponent in zip(twist.factors, twist.exponents, strict=True)
+            if self.ring.holds_variables(factor)
+        }
+        self.regulators = {self._number(polynomial): multiple for polynomial, multiple in regulators}
+        self.slope = exponential_slope(twist)
+        self._slope_powers = self._powers(self.slope) if self.slope else ()
+        self._left_rows: dict[tuple[tuple[int, int], ...], int] = {}
+        self._right_rows: dict[tuple[tuple[int, int], ...], int] = {}
+        self.left = [self._combination(form, self._left_rows) for form in left]
+        self.right = [self._combination(form, self._right_rows) for form in right]
+
+    @cached_property
+    def monomials(self) -> Monomials:
+        left, right = self._matrix(list(self._left_rows)), self._matrix(list(self._right_rows))
+        rows = range(len(self.polynomials))
+        poles = (np.concatenate([left, right, self.slope_row[None]]) < 0).any(axis=0)
+        twisted = [i in self.exponents or i in self.regulators for i in rows]
+        singular = tuple(bool(poles[i] or twisted[i]) for i in rows)
+        twisting = tuple(bool(self.slope_row[i] or twisted[i]) for i in rows)
+        return Monomials(tuple(self.polynomials), singular, twisting, left, right)
+
+    @cached_property
+    def slope_row(self) -> Integers:
+        """The powers in the derivative of the exponential's argument."""
+        return self._matrix([self._slope_powers])[0]
+
+    def exponent(self, powers: Integers) -> tuple[Quotient, int]:
+        """The exponent, and the multiple of ρ, of something of which each polynomial holds these powers."""
+        exponent = Quotient(self.ring.constant(0))
+        for i, own in self.exponents.items():
+            if powers[i]:
+                exponent += own * int(powers[i])
+        return exponent, sum(multiple * int(powers[i]) for i, multiple in self.regulators.items())
+
+    def _number(self, polynomial: Polynomial) -> int:
+        number = self._numbers.setdefault(str(polynomial), len(self.polynomials))
+        if number == len(self.polynomials):
+            self.polynomials.append(polynomial)
+        return number
+
+    def _powers(self, term: Term) -> tuple[tuple[int, int], ...]:
+        powers: dict[int, int] = {}
+        for polynomial, power in term.powers:
+            number = self._number(polynomial)
+            powers[number] = powers.get(number, 0) + power
+        return tuple(sorted((number, power) for number, power in powers.items() if power))
+
+    def _combination(self, form: Form, rows: dict[tuple[tuple[int, int], ...], int]) -> Combination:
+        return [(term.coefficient, rows.setdefault(self._powers(term), len(rows))) for term in form.terms]
+
+    def _matrix(self, rows: list[tuple[tuple[int, int], ...]]) -> Integers:
+        matrix = np.zeros((len(rows), len(self.polynomials) + 1), np.int64)
+        matrix[:, -1] = 1
+        for row, powers in zip(matrix, rows, strict=True):
+            for number, power in powers:
+                row[number] = power
+        return matrix
+
+
+def exponential_slope(twist: Twist) -> Term | None:
+    """The derivative of the exponential's argument in the one variable, unless that is zero."""
+    slope = twist.exponential.derivative(0) if twist.exponential and twist.ring.variables else None
+    return factored_term(twist, slope) if slope else None
+
+
+def factored_term(twist: Twist, function: Quotient) -> Term:
+    """A nonzero rational function as a term."""
+    coefficient, powers = Quotient(twist.ring.constant(1)), []
+    for polynomial, sign in (function.numerator, 1), (function.denominator, -1):
+        number, factors = factorize(polynomial)
+        coefficient *= number**sign
+        for factor, multiplicity in factors:
+            if twist.ring.holds_variables(factor):
+                powers.append((factor, sign * multiplicity))
+            else:
+                coefficient *= Quotient(factor) ** (sign * multiplicity)
+    return Term(coefficient, tuple(powers))

@@ -1,0 +1,99 @@
+"""Where the fibres of a twist degenerate: its factors with one variable after another eliminated."""
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import TypeAlias
+
+from ffinx.algebra.extensions import Factor, Field
+from ffinx.algebra.polynomials import coefficients
+from ffinx.budget import Budget
+
+Factors: TypeAlias = frozenset[Factor]
+
+# An elimination that can only remove spurious factors is skipped above this estimated cost.
+OPTIONAL_COST = 200_000
+
+
+def in_order(factors: Iterable[Factor]) -> list[Factor]:
+    """Sets of factors iterate by address, and the charts must not depend on that."""
+    return sorted(factors, key=lambda factor: factor.serial)
+
+
+class Projector:
+    """Eliminates variables over one field, and remembers every resultant.
+
+    A factor that some order of elimination lacks is spurious, so the orders are intersected, as in Brown's
+    Fubini reduction. Without that the projection explodes from five variables on.
+    """
+
+    def __init__(self, field: Field, budget: Budget) -> None:
+        self.field, self._budget = field, budget
+        self._singles: dict[tuple[Factor, int], Factors] = {}
+        self._pairs: dict[tuple[Factor, Factor, int], Factors] = {}
+        self._projections: dict[tuple[Factors, frozenset[int]], Factors | None] = {}
+
+    def levels(self, factors: Factors, order: tuple[int, ...]) -> list[list[Factor]] | None:
+        """For each variable, the polynomials whose roots in it are singular once the later ones are gone.
+
+        `None` if some variable has fewer than two roots: its fibre then has no cohomology.
+        """
+        found: list[list[Factor]] = []
+        current = factors
+        for position in reversed(range(len(order))):
+            variable = order[position]
+            level = in_order(f for f in current if f.degrees[variable])
+            if sum(f.degrees[variable] for f in level) < 2:
+                return None
+            found.insert(0, level)
+            if position:
+                gone = frozenset(order[position:])
+                cheap = self.cheap_projection(factors, gone)
+                current = self._eliminate(current, variable) if cheap is None else cheap
+        return found
+
+    def cheap_projection(self, factors: Factors, gone: frozenset[int]) -> Factors | None:
+        """What every affordable order of eliminating these variables leaves, if there is such an order."""
+        if not gone:
+            return factors
+        if (factors, gone) not in self._projections:
+            result = None
+            for variable in sorted(gone):
+                before = self.cheap_projection(factors, gone - {variable})
+                if before is not None and cost(before, variable) <= OPTIONAL_COST:
+                    after = self._eliminate(before, variable)
+                    result = after if result is None else result & after
+            self._projections[factors, gone] = result
+        return self._projections[factors, gone]
+
+    def _eliminate(self, factors: Factors, variable: int) -> Factors:
+        holding = in_order(f for f in factors if f.degrees[variable])
+        result = set(factors.difference(holding))
+        for factor in holding:
+            result |= self._degenerations(factor, variable)
+        for first, second in combinations(holding, 2):
+            result |= self._crossings(first, second, variable)
+        return frozenset(result)
+
+    def _degenerations(self, factor: Factor, variable: int) -> Factors:
+        """Where a root goes to infinity or meets another."""
+        if (factor, variable) not in self._singles:
+            self._budget.tick()
+            found = set(self.field.factor(coefficients(factor.polynomial, variable)[-1]))
+            if factor.degrees[variable] > 1:
+                found.update(self.field.factor(self.field.reduce(factor.polynomial.discriminant(variable))))
+            self._singles[factor, variable] = frozenset(found)
+        return self._singles[factor, variable]
+
+    def _crossings(self, first: Factor, second: Factor, variable: int) -> Factors:
+        if (first, second, variable) not in self._pairs:
+            self._budget.tick()
+            resultant = self.field.reduce(first.polynomial.resultant(second.polynomial, variable))
+            self._pairs[first, second, variable] = frozenset(self.field.factor(resultant))
+        return self._pairs[first, second, variable]
+
+
+def cost(factors: Factors, variable: int) -> int:
+    """A rough count of the term products in eliminating one variable."""
+    sizes = [(f.degrees[variable], len(f.polynomial)) for f in factors if f.degrees[variable]]
+    discriminants = sum((terms * (degree - 1)) ** 2 * degree for degree, terms in sizes)
+    return discriminants + sum(m * n * (a * b) ** 2 for (a, m), (b, n) in combinations(sizes, 2))

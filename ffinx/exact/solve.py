@@ -1,0 +1,78 @@
+"""Running a plan: to exact functions, or to their values at one point."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+import reconstruct
+from ffinx.budget import Progress
+from ffinx.errors import CheckError, MethodError
+from ffinx.exact.point import values_at
+from ffinx.exact.solution import Matrix, Solution
+from ffinx.plan.planner import Plan, make_plan
+from ffinx.problem.model import Problem
+from ffinx.values.box import Box
+from reconstruct import RationalFunction
+
+_CHECK_PRIME = 1125899906841623
+
+
+def checked_plan(problem: Problem, progress: Progress | None = None, find_masters: bool = False) -> Plan:
+    """A plan whose short program, on the fast interpreter, agrees with its plain one on the other."""
+    plan = make_plan(problem, progress, find_masters)
+    assert plan.plain is not None
+    point = np.random.default_rng(0).integers(1, _CHECK_PRIME, (1, plan.program.inputs), np.uint64)
+    fast, plain = (
+        Box(plan.program)(point, _CHECK_PRIME),
+        Box(plan.plain, vectorised=False)(point, _CHECK_PRIME),
+    )
+    if fast.tolist() != plain.tolist():
+        raise CheckError("self-check failed: the optimised program disagrees with the plain one")
+    return plan
+
+
+def solve(problem: Problem, plan: Plan, **running: Any) -> Solution:
+    """The exact answer. `running` goes to `reconstruct`: n_jobs, workdir, scheduler, progress."""
+    if not len(plan.program.outputs):
+        return arrange(problem, plan, [])
+    box, limits = Box(plan.program), reconstruct.Limits(degree=problem.limits.degree)
+    try:
+        result = reconstruct.reconstruct(
+            box, problem.parameters, factors=plan.denominators, batch=box.batch, limits=limits, **running
+        )
+    except reconstruct.LimitExceededError as error:
+        raise MethodError(
+            f"the answer is too large to rebuild; --at gives it at one point. {error}"
+        ) from error
+    return arrange(problem, plan, result.functions, probes=result.probes, primes=result.primes)
+
+
+def solve_at(
+    problem: Problem, plan: Plan, point: Mapping[str, Fraction], prime: int | None = None
+) -> Solution:
+    """The answer at one point: rational numbers, or residues modulo a prime."""
+    values, probes, primes = values_at(plan.program, [point[name] for name in problem.parameters], prime)
+    entries = list(map(RationalFunction.constant, values))
+    text = {name: str(value) for name, value in point.items()}
+    return arrange(problem, plan, entries, probes=probes, primes=primes, point=text, prime=prime)
+
+
+def arrange(problem: Problem, plan: Plan, entries: Sequence[RationalFunction], **details: Any) -> Solution:
+    """The outputs of a plan's program, as the matrices of a solution."""
+    remaining = iter(entries)
+    tables: dict[str, dict[str, Matrix]] = {}
+    for block in plan.blocks:
+        matrix = [list(islice(remaining, block.columns)) for _ in range(block.rows)]
+        tables.setdefault(block.table, {})[block.name] = matrix
+    return Solution(
+        problem,
+        plan.masters,
+        intersect=tables.get("intersect", {}).get(""),
+        charts=list(tables["charts"].values()) if "charts" in tables else None,
+        decompose=tables.get("decompose", {}).get(""),
+        derive=tables.get("derive"),
+        **details,
+    )

@@ -1,0 +1,112 @@
+"""Forms made from other forms: exact ones, derivatives in a parameter, and simple products of powers."""
+
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations_with_replacement
+
+from ffinx.algebra.polynomials import Polynomial, Ring
+from ffinx.algebra.quotients import Quotient
+from ffinx.charts.pairing import exponential_slope, factored_term
+from ffinx.problem.model import Form, Term, Twist
+
+
+def product_form(ring: Ring, powers: Iterable[tuple[Polynomial, int]]) -> Form:
+    kept = tuple((polynomial, power) for polynomial, power in powers if power)
+
+    def text(sign: int) -> list[str]:
+        held = [(p, sign * n) for p, n in kept if sign * n > 0]
+        return [(ring.text(p) if len(p) == 1 else f"({ring.text(p)})") + f"^{n}" * (n > 1) for p, n in held]
+
+    above, below = "*".join(text(1)) or "1", "*".join(text(-1))
+    quotient = f"{above}/({below})" if len(text(-1)) > 1 else f"{above}/{below}"
+    return Form((Term(Quotient(ring.constant(1)), kept),), quotient if below else above)
+
+
+def with_factors(form: Form, powers: Sequence[tuple[Polynomial, int]], renamed: Ring | None = None) -> Form:
+    """The form times some powers. A plain product can be given the text of the result, in a ring."""
+    terms = tuple(Term(term.coefficient, _merged([*term.powers, *powers])) for term in form.terms)
+    return product_form(renamed, terms[0].powers) if renamed else Form(terms, form.text)
+
+
+def _merged(powers: Iterable[tuple[Polynomial, int]]) -> tuple[tuple[Polynomial, int], ...]:
+    merged: dict[str, tuple[Polynomial, int]] = {}
+    for polynomial, power in powers:
+        key = str(polynomial)
+        merged[key] = polynomial, power + merged.get(key, (polynomial, 0))[1]
+    return tuple(each for each in merged.values() if each[1])
+
+
+def poles_of(forms: Iterable[Form]) -> list[Polynomial]:
+    poles = (p for form in forms for term in form.terms for p, power in term.powers if power < 0)
+    return list({str(pole): pole for pole in poles}.values())
+
+
+def monomials(size: int, degree: int) -> Iterator[tuple[int, ...]]:
+    """The exponents of one total degree, earlier variables first."""
+    for chosen in combinations_with_replacement(range(size), degree):
+        yield tuple(chosen.count(i) for i in range(size))
+
+
+def exact_form(twist: Twist, terms: Sequence[Term], poles: Sequence[Polynomial]) -> Form:
+    """∇ξ for a random sum ξ of these terms along a random vector field, so it must pair to zero.
+
+    The field is tangent to the coordinate planes among the poles, which keeps the orders of the terms there.
+    """
+    ring, draws = twist.ring, random.Random(3)
+    rates = [draws.randint(1, 99) for _ in ring.variables]
+    field = [
+        rate * z + (0 if z in poles else draws.randint(1, 99))
+        for rate, z in zip(rates, map(ring.generator, ring.variables), strict=True)
+    ]
+    slope, result = exponential_slope(twist), []
+    for term in terms:
+        weighted = Term(Quotient(ring.constant(draws.randint(1, 10**6))), term.powers)
+        result.append(_times(weighted, Quotient(ring.constant(sum(rates)))))
+        for factor, exponent in _all_powers(twist, term):
+            moved = sum(component * factor.derivative(i) for i, component in enumerate(field))
+            result += _logarithmic_term(twist, weighted, exponent, moved, factor)
+        if slope:
+            result.append(_times(weighted, slope.coefficient, (field[0], 1), *slope.powers))
+    return Form(tuple(result))
+
+
+def derivative_form(twist: Twist, form: Form, parameter: str) -> Form:
+    """∂(u φ)/∂parameter divided by u."""
+    index, result = twist.ring.names.index(parameter), []
+    rate = twist.exponential.derivative(index) if twist.exponential else None
+    for term in form.terms:
+        if own := term.coefficient.derivative(index):
+            result.append(Term(own, term.powers))
+        for factor, exponent in _all_powers(twist, term):
+            result += _logarithmic_term(twist, term, exponent, factor.derivative(index), factor)
+        if rate:
+            exponential = factored_term(twist, rate)
+            result.append(_times(term, exponential.coefficient, *exponential.powers))
+    return Form(tuple(result), f"d({form.text})/d{parameter}")
+
+
+def _all_powers(twist: Twist, term: Term) -> list[tuple[Polynomial, Quotient]]:
+    own = [(polynomial, Quotient(twist.ring.constant(power))) for polynomial, power in term.powers]
+    return [*zip(twist.factors, twist.exponents, strict=True), *own]
+
+
+def _logarithmic_term(
+    twist: Twist, term: Term, exponent: Quotient, numerator: Polynomial, factor: Polynomial
+) -> list[Term]:
+    """term × exponent × numerator / factor, unless that is zero."""
+    if numerator.is_zero():
+        return []
+    ratio = factored_term(twist, Quotient(numerator, factor))
+    return [_times(term, exponent * ratio.coefficient, *ratio.powers)]
+
+
+def _times(term: Term, coefficient: Quotient, *powers: tuple[Polynomial, int]) -> Term:
+    return Term(term.coefficient * coefficient, term.powers + powers)
+
+
+def most_singular(forms: Iterable[Form], count: int) -> list[Term]:
+    """The terms with the highest powers."""
+    terms = [term for form in forms for term in form.terms]
+    return sorted(terms, key=lambda term: -sum(abs(n) * int(p.total_degree()) for p, n in term.powers))[
+        :count
+    ]

@@ -1,0 +1,111 @@
+"""Intersection numbers of the forms that a problem lists, with the checks that guard them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ffinx.charts.coordinates import has_free_frame, ranked_orders, shears
+from ffinx.charts.given import given_chart
+from ffinx.charts.pairing import Pairing
+from ffinx.charts.regions import AlgebraicCentreError
+from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
+from ffinx.errors import CheckError, MethodError
+from ffinx.plan.forms import exact_form, most_singular, poles_of
+from ffinx.plan.psi.intersection import Intersector
+from ffinx.plan.psi.solver import ResonanceError
+from ffinx.plan.tape.recording import Nodes
+from ffinx.plan.workspace import Workspace
+from ffinx.problem.model import Form, Twist, TwistProblem
+
+EXACT_TERMS = 6
+
+
+def intersect(workspace: Workspace, twist: Twist, left: Sequence[Form], right: Sequence[Form]) -> Nodes:
+    """The matrix, once an exact form has paired to zero and other coordinates have given the same."""
+    pairing, tape = Pairing(twist, left, right), workspace.tape
+    _refuse_unregulated_poles(pairing, left, right)
+    exact = exact_form(twist, most_singular(left, EXACT_TERMS), [*twist.factors, *poles_of(left)])
+    checked = Pairing(twist, [*left, exact], right)
+    try:
+        workspace.budget.begin("finding the charts")
+        found = _charted(workspace, pairing, checked)
+        charted = next(found)
+        workspace.budget.begin("solving for ψ")
+        matrix = workspace.record(charted, tape)
+        workspace.budget.begin("checking the solver")
+        other, scratch = next(found), workspace.blank_tape()
+        again = Intersector(scratch, checked).total(other.charts)
+    except ResonanceError as error:
+        raise ResonanceError(
+            f"the twist is resonant: the forms have a residue on {error}. Give the factors free exponents, "
+            "or ask for [decompose], which regulates them"
+        ) from None
+    if again[-1].any():
+        raise CheckError("self-check failed: an exact form does not pair to zero; the twist may be resonant")
+    if not np.array_equal(scratch.shadows(again[:-1]), tape.shadows(matrix)):
+        raise CheckError("self-check failed: other coordinates give other numbers; the twist may be resonant")
+    workspace.keep(charted)
+    return matrix
+
+
+def intersect_in_given_charts(workspace: Workspace, problem: TwistProblem) -> list[Nodes]:
+    pairing = Pairing(problem.twist, problem.left or (), problem.right or ())
+    atlas, matrices = workspace.atlas(pairing.ring), []
+    for number, images in enumerate(problem.charts or (), 1):
+        own, charts = given_chart(atlas, pairing, images, number)
+        try:
+            matrices.append(Intersector(workspace.tape, own).total(charts))
+        except ResonanceError as error:
+            raise ResonanceError(f"chart {number} is resonant: the forms have a residue on {error}") from None
+    return matrices
+
+
+def _charted(workspace: Workspace, pairing: Pairing, checked: Pairing) -> Iterator[ChartedPairing]:
+    """The pairing in the best coordinates that serve, then its check in the next (or, failing that, the same)."""
+    atlas, best = workspace.atlas(pairing.ring), None
+    for coordinates in _safe_coordinates(workspace, checked):
+        try:
+            yield chart_pairing(atlas, checked if best else pairing, coordinates)
+            best = coordinates
+        except AlgebraicCentreError:
+            continue
+    if best is None:
+        raise AlgebraicCentreError(
+            "in every order of the variables that was tried, a region is centred on an algebraic function of "
+            "the other variables; ffinx cannot chart this twist"
+        )
+    yield chart_pairing(atlas, checked, best)
+
+
+def _safe_coordinates(workspace: Workspace, pairing: Pairing) -> Iterator[Coordinates]:
+    atlas, monomials = workspace.atlas(pairing.ring), pairing.monomials
+    singular = [p for p, held in zip(monomials.polynomials, monomials.singular, strict=True) if held]
+    if len(pairing.ring.variables) == 1 or has_free_frame(pairing.twist):
+        return iter(ranked_orders(atlas, singular))
+    return shears(atlas, singular)
+
+
+def _refuse_unregulated_poles(pairing: Pairing, left: Sequence[Form], right: Sequence[Form]) -> None:
+    monomials, ring = pairing.monomials, pairing.ring
+    for i, polynomial in enumerate(pairing.polynomials):
+        exponent = pairing.exponent(np.eye(len(pairing.polynomials), dtype=np.int64)[i])[0]
+        if not exponent.is_integer() or pairing.slope_row[i] < 0:
+            continue
+        whole = int(exponent.number())
+        sides = (
+            (left, pairing.left, monomials.left[:, i] + whole),
+            (right, pairing.right, monomials.right[:, i] - whole),
+        )
+        for forms, combinations, powers in sides:
+            for form, terms in zip(forms, combinations, strict=True):
+                if any(powers[number] < 0 for _, number in terms):
+                    name = ring.text(polynomial)
+                    cause = (
+                        f"its exponent in the twist is the integer {whole}"
+                        if whole
+                        else "it is no factor of the twist"
+                    )
+                    raise MethodError(
+                        f"the form {form.text} has an unregulated pole on the divisor {name} = 0, since {cause}. "
+                        f"Multiply the twist by ({name})^rho, or ask for [decompose], which regulates it"
+                    )

@@ -1,0 +1,1 @@
+"""From intersection numbers to masters and their coefficients."""

@@ -1,0 +1,166 @@
+"""Coordinates on the cohomology of a twist, from intersection numbers with a dual basis.
+
+Coefficients of masters need only enough independent linear functions that vanish on exact forms. Both
+properties are checked, so cheap ways to get such functions are tried before dear ones.
+"""
+
+import random
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from flint import nmod_mat
+
+from ffinx.algebra.polynomials import Polynomial
+from ffinx.charts.coordinates import ranked_orders, shears
+from ffinx.charts.pairing import Pairing, Regulators
+from ffinx.charts.regions import AlgebraicCentreError
+from ffinx.charts.search import Coordinates, chart_pairing
+from ffinx.errors import CheckError, MethodError
+from ffinx.plan.forms import exact_form, most_singular
+from ffinx.plan.masters.limit import leading_columns
+from ffinx.plan.psi.solver import ResonanceError
+from ffinx.plan.tape.linear import independent_rows
+from ffinx.plan.tape.recording import SHADOW_PRIME, Nodes
+from ffinx.plan.workspace import Workspace
+from ffinx.problem.model import Form, Twist
+
+GROWTHS = 4
+ORDERS_AFTER_A_FAILED_CHECK = 2
+
+
+class Pool(Protocol):
+    """Candidates for a basis and for a dual basis, the preferred ones first."""
+
+    def forms(self) -> dict[Hashable, Form]: ...
+
+    def duals(self) -> list[Form]: ...
+
+    def grow(self, found: Sequence[Hashable]) -> None:
+        """Add candidates, given the independent ones so far."""
+
+
+@dataclass(frozen=True)
+class Approach:
+    """Regulators, the dimension of the cohomology with them, and where to look for its bases."""
+
+    regulated: Sequence[Polynomial]
+    dimension: int
+    pool: Pool
+    sheared: bool = False
+
+    @property
+    def regulators(self) -> Regulators:
+        # Large multiples, so that no sum of a few of them cancels.
+        draws = random.Random(4)
+        return [(polynomial, draws.randrange(10**5, 10**6)) for polynomial in self.regulated]
+
+
+@dataclass(frozen=True)
+class _Bases:
+    approach: Approach
+    coordinates: Coordinates
+    forms: dict[Hashable, Form]
+    duals: list[Form]
+
+
+class _TooFewError(MethodError):
+    pass
+
+
+class Functionals:
+    """Finds a basis for one twist, and then the coordinates of any forms."""
+
+    def __init__(self, workspace: Workspace, twist: Twist, approaches: Iterable[Approach]) -> None:
+        self.workspace, self.twist = workspace, twist
+        self._atlas = workspace.atlas(twist.ring)
+        self._failures: list[MethodError] = []
+        self._regulated_shadows = np.zeros((0, 0), np.uint64)
+        self._attempts = self._every_attempt(approaches)
+        self._bases = self._next_attempt()
+
+    @property
+    def basis(self) -> dict[Hashable, Form]:
+        return self._bases.forms
+
+    def independent_while_regulated(self, forms: Iterable[int]) -> bool:
+        """Whether some of the forms last given are independent before the regulators go to zero."""
+        rows = self._regulated_shadows[list(forms)]
+        return bool(rows.size) and nmod_mat(rows.tolist(), SHADOW_PRIME).rank() == len(rows)
+
+    def of(self, forms: Sequence[Form]) -> Nodes:
+        """A row of coordinates for each form, on the workspace's tape."""
+        while True:
+            try:
+                return self._evaluate(forms)
+            except (AlgebraicCentreError, ResonanceError, CheckError, _TooFewError) as failure:
+                self._failures.append(failure)
+                self._bases = self._next_attempt()
+
+    def _next_attempt(self) -> _Bases:
+        if (bases := next(self._attempts, None)) is None:
+            raise MethodError(_explain(self._failures))
+        return bases
+
+    def _every_attempt(self, approaches: Iterable[Approach]) -> Iterator[_Bases]:
+        for approach in approaches:
+            singular = [*self.twist.factors, *approach.regulated]
+            before = len(self._failures)
+            for coordinates in (shears if approach.sheared else ranked_orders)(self._atlas, singular):
+                failed = [f for f in self._failures[before:] if not isinstance(f, AlgebraicCentreError)]
+                if len(failed) == ORDERS_AFTER_A_FAILED_CHECK:
+                    break
+                try:
+                    yield self._find_bases(approach, coordinates)
+                except (AlgebraicCentreError, ResonanceError, _TooFewError) as failure:
+                    self._failures.append(failure)
+
+    def _find_bases(self, approach: Approach, coordinates: Coordinates) -> _Bases:
+        pool, rank = approach.pool, 0
+        for _ in range(GROWTHS):
+            forms, duals = pool.forms(), pool.duals()
+            pairing = Pairing(self.twist, list(forms.values()), duals, approach.regulators)
+            source = self.workspace.blank_tape(regulated=True)
+            matrix = self.workspace.record(chart_pairing(self._atlas, pairing, coordinates), source)
+            rank = len(independent_rows(source, matrix))
+            tape = self.workspace.blank_tape()
+            columns = leading_columns(source, matrix, tape, rank) if rank else {}
+            rows = independent_rows(tape, np.array(list(columns.values()), np.int32).T)
+            found = dict(list(forms.items())[row] for row in rows)
+            if rank >= approach.dimension:
+                return _Bases(approach, coordinates, found, [duals[number] for number in columns])
+            pool.grow(list(found))
+        raise _TooFewError(f"the intersection matrix has rank {rank} where {approach.dimension} is expected")
+
+    def _evaluate(self, forms: Sequence[Form]) -> Nodes:
+        bases, workspace = self._bases, self.workspace
+        basis, rank = list(bases.forms.values()), len(bases.duals)
+        if not rank:
+            self._regulated_shadows = np.zeros((len(forms), 0), np.uint64)
+            return np.zeros((len(forms), 0), np.int32)
+        sample = [*most_singular(basis, len(basis)), *most_singular(forms, 2)]
+        exact = exact_form(self.twist, sample, [*self.twist.factors, *bases.approach.regulated])
+        pairing = Pairing(self.twist, [*basis, *forms, exact], bases.duals, bases.approach.regulators)
+        charted, source = (
+            chart_pairing(self._atlas, pairing, bases.coordinates),
+            workspace.blank_tape(regulated=True),
+        )
+        matrix = workspace.record(charted, source)
+        self._regulated_shadows = source.shadows(matrix[rank:-1])
+        if len(independent_rows(source, matrix[:rank])) < rank:
+            raise _TooFewError("the intersection matrix of the masters is singular")
+        columns = np.array(list(leading_columns(source, matrix, workspace.tape, rank).values())).T
+        if columns[-1].any():
+            raise CheckError("an exact form does not pair to zero")
+        if len(independent_rows(workspace.tape, columns[:rank])) < rank:
+            raise _TooFewError("a coefficient has no limit as the regulators go to zero")
+        workspace.keep(charted)
+        return columns[rank:-1]
+
+
+def _explain(failures: list[MethodError]) -> str:
+    causes = list(
+        dict.fromkeys(f"resonance on {f}" if isinstance(f, ResonanceError) else str(f) for f in failures)
+    )
+    return f"none of {len(failures)} choices of coordinates and regulators serves: {'; '.join(causes[:4])}"

@@ -1,0 +1,75 @@
+"""Simple integrals of each sector, from which masters and their duals are chosen."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from itertools import count
+from typing import cast
+
+from ffinx.family.baikov import Baikov
+from ffinx.plan.forms import monomials, product_form
+from ffinx.problem.model import Form, Integral, Twist
+
+Sector = frozenset[int]
+import os
+
+
+def sector_of(integral: Integral) -> Sector:
+    return frozenset(line for line, index in enumerate(integral) if index > 0)
+
+
+def simple_integrals(
+    size: int, sector: Sector, dotted: bool, wanted: int, extra_degrees: int
+) -> list[Integral]:
+    """The corner, and all with numerators (or dots) up to the degree at which there are enough."""
+    lines = sorted(sector) if dotted or len(sector) == size else [i for i in range(size) if i not in sector]
+    found: list[Integral] = []
+    for degree in count():
+        if len(found) >= wanted and (extra_degrees := extra_degrees - 1) < 0:
+            break
+        for exponents in monomials(len(lines), degree):
+            raised = dict(zip(lines, exponents, strict=True))
+            found.append(
+                tuple(1 + raised.get(i, 0) if i in sector else -raised.get(i, 0) for i in range(size))
+            )
+    return found
+
+
+class SectorPool:
+    """The candidates on one cut. A sector gets more only while it lacks masters."""
+
+    def __init__(
+        self,
+        baikov: Baikov,
+        twist: Twist,
+        cut: Sector,
+        counts: dict[Sector, int],
+        dotted: Callable[[Sector], bool],
+    ) -> None:
+        self._baikov, self._twist, self._cut, self._dotted = baikov, twist, cut, dotted
+        self._size = len(cut) + len(twist.ring.variables)
+        self._counts = {sector: n for sector, n in counts.items() if n > 0 and cut <= sector}
+        self._growth = dict.fromkeys(self._counts, 0)
+
+    def forms(self) -> dict[Hashable, Form]:
+        integrals = (i for sector in self._counts for i in self._integrals(sector, self._dotted(sector)))
+        return {integral: self._baikov.form(integral, self._cut) for integral in integrals}
+
+    def duals(self) -> list[Form]:
+        ring, uncut = self._twist.ring, [line for line in range(self._size) if line not in self._cut]
+        variables = list(map(ring.generator, ring.variables))
+        poles = [(factor, -int(os.environ.get("K", 0))) for factor in self._twist.factors]
+        return [
+            product_form(
+                ring, [*((z, -integral[line]) for z, line in zip(variables, uncut, strict=True)), *poles]
+            )
+            for sector in self._counts
+            for integral in self._integrals(sector, dotted=False)
+        ]
+
+    def grow(self, found: Sequence[Hashable]) -> None:
+        have = Counter(sector_of(cast(Integral, integral)) for integral in found)
+        for sector, wanted in self._counts.items():
+            self._growth[sector] += have[sector] < wanted
+
+    def _integrals(self, sector: Sector, dotted: bool) -> list[Integral]:
+        return simple_integrals(self._size, sector, dotted, self._counts[sector], self._growth[sector])

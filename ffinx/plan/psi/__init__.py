@@ -1,0 +1,1 @@
+"""The recursion for ψ in each chart, and the sum of its residues."""

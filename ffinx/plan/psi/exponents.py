@@ -1,0 +1,56 @@
+"""The exponents of the twist on a tape, and the denominators q - v that they give."""
+
+import numpy as np
+
+from ffinx.algebra.quotients import Quotient
+from ffinx.charts.pairing import Pairing
+from ffinx.charts.support import Integers
+from ffinx.plan.tape.recording import MINUS_ONE, Nodes
+from ffinx.plan.tape.tape import Tape
+
+
+class Divisor:
+    """The denominators q - v along a divisor where u has the exponent v, for a range of integers q."""
+
+    def __init__(self, tape: Tape, exponent: Quotient, multiple: int, node: int, shifts: Integers) -> None:
+        self.exponent, self.shifts = exponent, np.unique(shifts)
+        self._values = tape.plus(tape.numbers(self.shifts), node, MINUS_ONE)
+        self._inverses = tape.inverse(self._values)
+        self.near_resonance = exponent.is_integer() and int(exponent.number()) in self.shifts.tolist()
+        self.resonant = self.near_resonance and not multiple
+
+    def values(self, shifts: Integers) -> Nodes:
+        return self._values[np.searchsorted(self.shifts, shifts)]
+
+    def inverses(self, shifts: Integers) -> Nodes:
+        return self._inverses[np.searchsorted(self.shifts, shifts)]
+
+
+class Exponents:
+    """The tape's inputs are the parameters, and then ρ if there are regulators."""
+
+    def __init__(self, tape: Tape, pairing: Pairing) -> None:
+        self.tape, self.pairing = tape, pairing
+        self._twisted = sorted({*pairing.exponents, *pairing.regulators})
+        self._nodes = np.array([self._node(row) for row in np.eye(len(pairing.polynomials), dtype=np.int64)])
+        self._seen: dict[bytes, tuple[Quotient, int, int]] = {}
+
+    def value(self, function: Quotient) -> int:
+        return self.tape.quotient(function, len(self.pairing.ring.variables))
+
+    def of_units(self, powers: Integers) -> Nodes:
+        """The exponent of each unit of a chart."""
+        return self.tape.dot(self.tape.numbers(powers[self._twisted].T), self._nodes[self._twisted])
+
+    def divisor(self, orders: Integers, shifts: Integers) -> Divisor:
+        key = orders[self._twisted].tobytes()
+        if key not in self._seen:
+            self._seen[key] = *self.pairing.exponent(orders), self._node(orders)
+        return Divisor(self.tape, *self._seen[key], shifts)
+
+    def _node(self, orders: Integers) -> int:
+        exponent, multiple = self.pairing.exponent(orders)
+        node = self.value(exponent)
+        return (
+            int(self.tape.plus(node, self.tape.inputs[-1], self.tape.number(multiple))) if multiple else node
+        )

@@ -1,0 +1,162 @@
+"""A straight-line program under construction. Its values are nodes, handled an array at a time."""
+
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import ArrayLike
+
+from ffinx.algebra.polynomials import Polynomial
+from ffinx.algebra.quotients import Quotient
+from ffinx.budget import Budget, BudgetError
+from ffinx.charts.support import Integers
+from ffinx.plan.tape.recording import (
+    MINUS_ONE,
+    NODES,
+    ONE,
+    SHADOW_PRIME,
+    WORDS,
+    ZERO,
+    Nodes,
+    Reel,
+    record_dots,
+    record_inverses,
+)
+
+
+class Tape:
+    """Records sums of products and inverses of the inputs and of rational constants."""
+
+    def __init__(self, inputs: int, budget: Budget) -> None:
+        self.budget = budget
+        self.reel = Reel(np.empty(1 << 12, np.int32), np.empty(1 << 10, np.uint64), np.zeros(2, np.int64))
+        self.constants: dict[fmpq | int, int] = {}
+        self.numbers([0, 1, -1])
+        draws = random.Random(SHADOW_PRIME)
+        self.inputs = [self._leaf(draws.randrange(1, SHADOW_PRIME)) for _ in range(inputs)]
+        self._monomials: dict[tuple[int, ...], int] = {(): ONE}
+
+    @property
+    def size(self) -> int:
+        return int(self.reel.used[NODES])
+
+    @property
+    def code(self) -> Nodes:
+        return self.reel.code[: self.reel.used[WORDS]]
+
+    def reserve(self, nodes: int, terms: int) -> Reel:
+        """The arrays, with room for this many more nodes and products."""
+        code, shadows, used = self.reel
+        words, size = int(used[WORDS]), int(used[NODES])
+        if words > 2 * self.budget.terms:
+            raise BudgetError(f"one probe needs more than {self.budget.terms} products (limits.series_terms)")
+        if (needed := words + 3 * nodes + 2 * terms + 4) > len(code):
+            code = _grown(code, words, needed)
+        if size + nodes > len(shadows):
+            shadows = _grown(shadows, size, size + nodes)
+        if code is not self.reel.code or shadows is not self.reel.shadows:
+            self.reel = Reel(code, shadows, used)
+        return self.reel
+
+    def shadows(self, nodes: ArrayLike) -> np.ndarray:
+        """The values at one random point, all scaled alike: good for ranks and for comparisons."""
+        return self.reel.shadows[np.asarray(nodes)]
+
+    def number(self, value: fmpq | int) -> int:
+        if isinstance(value, fmpq) and value.q == 1:
+            value = int(value.p)
+        if value not in self.constants:
+            self.constants[value] = self._leaf(residue(value, SHADOW_PRIME))
+        return self.constants[value]
+
+    def numbers(self, values: ArrayLike) -> Nodes:
+        values = np.asarray(values)
+        return np.array([self.number(v) for v in values.ravel().tolist()], np.int32).reshape(values.shape)
+
+    def reciprocals(self, integers: Integers) -> Nodes:
+        """1/k for each positive integer k."""
+        return np.array([self.number(fmpq(1, k)) for k in range(1, integers.max() + 1)], np.int32)[
+            integers - 1
+        ]
+
+    def dot(self, a: ArrayLike, b: ArrayLike) -> Nodes:
+        """The sums of products along the last axis, after broadcasting."""
+        first, second = np.asarray(a, np.int32), np.asarray(b, np.int32)
+        shape = first.shape if first.shape == second.shape else np.broadcast_shapes(first.shape, second.shape)
+        if 0 in shape:
+            return np.zeros(shape[:-1], np.int32)
+        x, y = np.empty((2, *shape), np.int32)
+        x[...], y[...] = first, second
+        x, y = x.reshape(-1, shape[-1]), y.reshape(-1, shape[-1])
+        return record_dots(*self.reserve(len(x), x.size), x, y).reshape(shape[:-1])
+
+    def times(self, a: ArrayLike, b: ArrayLike) -> Nodes:
+        return self.dot(np.asarray(a)[..., None], np.asarray(b)[..., None])
+
+    def plus(self, a: ArrayLike, b: ArrayLike, scale: ArrayLike = ONE) -> Nodes:
+        """a + scale × b. An entry with nothing to add keeps its node."""
+        a, b, scale = np.broadcast_arrays(a, b, scale)
+        return self.dot(np.stack([a, b], axis=-1), np.stack([np.full_like(scale, ONE), scale], axis=-1))
+
+    def negative(self, a: ArrayLike) -> Nodes:
+        return self.times(a, MINUS_ONE)
+
+    def product(self, a: Nodes, b: Nodes) -> Nodes:
+        """The matrix product."""
+        return self.dot(a[:, None, :], b.T[None, :, :])
+
+    def inverse(self, a: ArrayLike) -> Nodes:
+        """The inverse of each node, and zero for zero."""
+        nodes = np.asarray(a, np.int32)
+        return record_inverses(*self.reserve(nodes.size, 0), nodes.flatten()).reshape(nodes.shape)
+
+    def polynomial(self, polynomial: Polynomial, first: int) -> int:
+        """The value of a polynomial whose generators from number `first` on are the inputs."""
+        return self.terms([e[first:] for e in polynomial.monoms()], polynomial.coeffs())
+
+    def terms(self, exponents: Sequence[tuple[int, ...]], coefficients: Sequence[fmpq]) -> int:
+        if not exponents:
+            return ZERO
+        return int(self.dot([self._monomial(e) for e in exponents], [self.number(c) for c in coefficients]))
+
+    def quotient(self, quotient: Quotient, first: int) -> int:
+        numerator = self.polynomial(quotient.numerator, first)
+        if quotient.denominator.is_one():
+            return numerator
+        return int(self.times(numerator, self.inverse(self.polynomial(quotient.denominator, first))))
+
+    def _monomial(self, exponents: tuple[int, ...]) -> int:
+        if exponents not in self._monomials:
+            *head, last = exponents
+            if not last:
+                node = self._monomial(tuple(head))
+            elif any(head):
+                node = int(
+                    self.times(self._monomial(tuple(head)), self._monomial((0,) * len(head) + (last,)))
+                )
+            elif last > 1:
+                halves = (self._monomial((*head, half)) for half in (last // 2, last - last // 2))
+                node = int(self.times(*halves))
+            else:
+                node = self.inputs[len(head)]
+            self._monomials[exponents] = node
+        return self._monomials[exponents]
+
+    def _leaf(self, value: int) -> int:
+        _, shadows, used = self.reserve(1, 0)
+        node = int(used[NODES])
+        shadows[node], used[NODES] = (value << 64) % SHADOW_PRIME, node + 1
+        return node
+
+
+def residue(value: fmpq | Fraction | int, prime: int) -> int:
+    """A rational number modulo a prime. `ValueError` if the prime divides its denominator."""
+    return int(value.numerator) * pow(int(value.denominator), -1, prime) % prime
+
+
+def _grown(array: np.ndarray, used: int, needed: int) -> np.ndarray:
+    larger = np.empty(max(needed, len(array) * 3 // 2), array.dtype)
+    larger[:used] = array[:used]
+    return larger
