@@ -1,0 +1,102 @@
+"""The command line. Each module listed in `_COMMANDS` has a `register` that adds its commands."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ffinx import __version__
+from ffinx.cli.terminal import say
+from ffinx.errors import FfinxError, InputError
+
+_COMMANDS = ("run",)
+
+_DESCRIPTION = """\
+Exact intersection numbers, master decompositions and differential equations.
+
+  ffinx example sunrise       write the problem file sunrise.toml
+  ffinx run sunrise.toml      solve it
+"""
+_EPILOG = """\
+`ffinx COMMAND --help` describes a command. The exit status is 0 on success, 1 if
+a check fails or the problem is beyond the method, and 2 for bad input.
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Names may be Greek and paths any bytes, whatever the locale.
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"ffinx: warning: {message}")
+            return _dispatch(sys.argv[1:] if arguments is None else arguments)
+    except BaseException as error:
+        if (failure := _failure(error)) is None:
+            raise
+        say(f"ffinx: {failure[1]}")
+        _drop_unwritable_output()
+        return failure[0]
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="ffinx",
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"ffinx {__version__}")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for name in _COMMANDS:
+        importlib.import_module(f"ffinx.cli.{name}").register(commands)
+    if not arguments:
+        parser.print_help(sys.stderr)
+        return 2
+    try:
+        options = parser.parse_args(arguments)
+        return options.handler(options)
+    finally:
+        if sys.stdout:
+            sys.stdout.flush()
+
+
+def _failure(error: BaseException) -> tuple[int, str] | None:
+    """The exit status and the message, or `None` for a fault in ffinx, which keeps its traceback."""
+    if _is_interrupt(error):
+        return 130, "interrupted"
+    from reconstruct import ReconstructionError
+
+    match error:
+        case InputError():
+            return 2, f"error: {error}"
+        case FfinxError() | ReconstructionError():
+            return 1, f"error: {error}"
+        case MemoryError():
+            return 1, "error: out of memory; try one point (--at), fewer targets or a larger cut"
+        case BrokenPipeError():
+            return 1, "error: the output was closed before all of it was written"
+        case OSError():
+            place = f"{error.filename}: " if error.filename else ""
+            return 1, f"error: {place}{error.strerror or error}"
+    return None
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Compiled code and imports pass Ctrl-C on as the cause of some other exception."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try again at exit, and report the failure a second time."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

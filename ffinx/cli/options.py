@@ -1,0 +1,83 @@
+"""What several commands share: their help, their problem file and the place of their result."""
+
+import argparse
+import errno
+import os
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ffinx.errors import InputError
+from ffinx.output.formats import FORMATS
+
+
+def add_command(
+    commands: Any, name: str, handler: Callable[[argparse.Namespace], int], summary: str, examples: str
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.\n\n{examples}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(handler=handler)
+    return parser
+
+
+def add_problem(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> None:
+    """The problem file, --format and --output."""
+    parser.add_argument("problem", type=Path, metavar="PROBLEM.toml", help="the problem file")
+    parser.add_argument("--format", choices=formats, default="text", help="of the result (default: text)")
+    text = "write the result here, not to standard output"
+    parser.add_argument("--output", "-o", type=Path, metavar="FILE", help=text)
+
+
+def check_writable(path: Path | None, problem: Path | None = None) -> None:
+    """Refuse now what would otherwise fail after the work."""
+    if path is None:
+        return
+    folder = Path(os.path.realpath(path)).parent
+    if os.path.isdir(path):
+        fault = "it is a folder"
+    elif os.path.exists(path):
+        fault = "" if os.access(path, os.W_OK) else "permission denied"
+        if problem and path.samefile(problem):
+            fault = "it is the problem file"
+    elif not os.path.isdir(folder):
+        fault = f"there is no folder {folder}"
+    else:
+        fault = "" if os.access(folder, os.W_OK | os.X_OK) else "permission denied"
+    if fault:
+        raise InputError(f"cannot write {path}: {fault}")
+
+
+def deliver(text: str, path: Path | None) -> None:
+    """Write to a file, or without one to standard output."""
+    if path is None:
+        if not sys.stdout:
+            raise BrokenPipeError(errno.EPIPE)
+        sys.stdout.write(text)
+        return
+    try:
+        _write(text, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def _write(text: str, path: Path) -> None:
+    """Half a result can pass for a whole one, so a file is replaced in one step where that is possible."""
+    real = Path(os.path.realpath(path))
+    if (path.exists() and not real.is_file()) or not os.access(real.parent, os.W_OK):
+        path.write_text(text, encoding="utf-8")
+        return
+    partial = real.with_name(f".ffinx-{os.urandom(6).hex()}.partial")
+    try:
+        partial.write_text(text, encoding="utf-8")
+        with suppress(FileNotFoundError):
+            shutil.copymode(real, partial)
+        partial.replace(real)
+    finally:
+        partial.unlink(missing_ok=True)
