@@ -13,7 +13,9 @@ from reconstruct.sampler import Box, Request, Samples
 Batch: TypeAlias = list[tuple[Piece, Samples]]
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 
-_WORTH_SENDING_SECONDS = 0.04  # A trip to the workers takes about 15 ms.
+# Shorter questions take less time here than with a trip to the workers.
+_WORTH_PROCESSES_SECONDS = 0.01
+_WORTH_CLUSTER_SECONDS = 0.04
 _WORTH_SHOWING_SECONDS = 0.1
 _SHORTEST_BATCH_SECONDS = 0.015
 _BATCHES_PER_SECOND = 8  # On a large pool batches grow, to spare the driver and its disk.
@@ -27,6 +29,7 @@ class Evaluator:
         self._n_jobs = n_jobs
         self._scheduler = scheduler
         self._progress = progress
+        self._worth_sending = _WORTH_PROCESSES_SECONDS if scheduler is None else _WORTH_CLUSTER_SECONDS
         self._pace = Pace()
         self._shareable_seconds = 0.0
         self._shipped: Box | None = None
@@ -64,7 +67,7 @@ class Evaluator:
 
         while waiting:
             estimate = self._pace.shareable_seconds(points, len(waiting))
-            shareable = estimate > _WORTH_SENDING_SECONDS
+            shareable = estimate > self._worth_sending
             if shareable and (pool := self._pool_if_it_pays(estimate)):
                 self._send(pool, requests, self._batches(waiting, points, pool.workers), receive)
                 return
@@ -83,7 +86,7 @@ class Evaluator:
         points, pace = len(request.points), self._pace
         if not (pace.calls and 0 < points <= pace.call_points):
             return None
-        if pace.shareable_seconds(points, 1) > _WORTH_SENDING_SECONDS:
+        if pace.shareable_seconds(points, 1) > self._worth_sending:
             return None
         [(samples, seconds)] = timed_probes(self._box, [request])
         self.check_outputs(samples)
@@ -105,17 +108,16 @@ class Evaluator:
         return self._pool
 
     def _batches(self, waiting: deque[Piece], points: int, workers: int) -> list[list[Piece]]:
-        """Batches that shrink towards the end, so that the workers finish together."""
+        """Waves of a batch for each worker. They shrink towards the end, so that all finish together."""
         pace = self._pace
         longest = max(pace.call_points, pace.points(max(CALL_SECONDS, workers / _BATCHES_PER_SECOND)))
-        shortest = min(
-            max(pace.points(_SHORTEST_BATCH_SECONDS), pace.call_points // 16), -(-points // workers)
-        )
+        shortest = max(pace.points(_SHORTEST_BATCH_SECONDS), pace.call_points // 16)
         batches = []
         while waiting:
-            size = min(longest, max(shortest, points // (2 * workers)))
-            batches.append(take(waiting, size, pace.call_points))
-            points -= size
+            share = -(-points // workers)
+            size = min(longest, share // 2 if share >= 4 * shortest else share)
+            batches += [take(waiting, size, pace.call_points) for _ in range(workers) if waiting]
+            points -= size * workers
         return batches
 
     def _send(

@@ -16,10 +16,11 @@ from typing import Any, cast
 
 import dask
 from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
-from joblib import ParallelBackendBase, delayed
+from joblib import delayed
 
 from reconstruct.running.errors import RunWarning, WorkerError
-from reconstruct.running.workers.pool import call, dumps, loads, run_in_joblib
+from reconstruct.running.workers.backend import PromptBackend
+from reconstruct.running.workers.pool import call, dumps, loads
 from reconstruct.sampler import Box, Residues
 
 _WORKER_WAIT_SECONDS = 3600  # Workers may sit in a batch queue.
@@ -31,10 +32,7 @@ class DaskPool:
     def __init__(self, scheduler: Any) -> None:
         """`scheduler` is an address, a cluster, or a client, which is then left open."""
         self._owns_client = not isinstance(scheduler, Client)
-        try:
-            self._client = Client(scheduler, set_as_default=False) if self._owns_client else scheduler
-        except (OSError, ValueError) as error:
-            raise WorkerError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
+        self._client = _connect(scheduler) if self._owns_client else scheduler
         self._plugin = f"reconstruct-{uuid.uuid4().hex}"
 
     @property
@@ -59,11 +57,9 @@ class DaskPool:
         self, function: Callable[..., Any], tasks: Sequence[tuple], deliver: Callable[[int, Any], None]
     ) -> None:
         calls = (delayed(_work)(index, function, task) for index, task in enumerate(tasks))
-        backend = _Backend(self._client)
         # All are handed over at once, so that workers which join during a long call find work.
-        run_in_joblib(
-            calls, lambda result: deliver(*result), backend=backend, n_jobs=self.workers, pre_dispatch="all"
-        )
+        options = {"n_jobs": self.workers, "pre_dispatch": "all"}
+        _Backend(self._client).run(calls, len(tasks), lambda result: deliver(*result), **options)
 
     def close(self, *, abort: bool) -> None:
         if self._client.status == "running":
@@ -79,11 +75,11 @@ class DaskPool:
             self._client.unregister_worker_plugin(self._plugin)
 
 
-class _Backend(ParallelBackendBase):
+class _Backend(PromptBackend):
     supports_retrieve_callback = True
 
     def __init__(self, client: Client) -> None:
-        super().__init__(nesting_level=0)
+        super().__init__()
         self._client = client
         self._futures: set[Future] = set()
         self._stopped = threading.Event()
@@ -101,7 +97,7 @@ class _Backend(ParallelBackendBase):
     def submit(self, func: Callable[[], Any], callback: Any = None) -> Future:
         future = self._client.submit(func, key=f"reconstruct-{uuid.uuid4().hex}")
         self._futures.add(future)
-        future.add_done_callback(callback)
+        future.add_done_callback(self.announcing(callback))
         return future
 
     def retrieve_result_callback(self, out: Future) -> Any:
@@ -149,6 +145,20 @@ class _BoxPlugin(WorkerPlugin):
         if thread not in self._boxes:
             self._boxes[thread] = loads(self._pickled)
         return self._boxes[thread]
+
+
+def _connect(scheduler: Any) -> Client:
+    # A client that fails to start must still be closed, or it holds up the interpreter's exit for a minute.
+    client = Client.__new__(Client)
+    try:
+        Client.__init__(client, scheduler, set_as_default=False)
+    except BaseException as error:
+        with suppress(Exception):
+            client.close(timeout=1)
+        if isinstance(error, OSError | ValueError | TypeError | RuntimeError):
+            raise WorkerError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
+        raise
+    return client
 
 
 def _call_box(plugin: str, points: Residues, prime: int) -> Residues:

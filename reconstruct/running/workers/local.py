@@ -12,14 +12,16 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
+from multiprocessing import resource_tracker
 from typing import Any
 
 from joblib import Parallel, delayed
 from joblib.parallel import LokyBackend
 
 from reconstruct.running.errors import RunWarning, WorkerError
+from reconstruct.running.workers.backend import PromptBackend
 from reconstruct.running.workers.parcels import pack, unpack
-from reconstruct.running.workers.pool import call, run_in_joblib
+from reconstruct.running.workers.pool import call
 from reconstruct.sampler import Box, Residues
 
 # A death fails every task in flight. Those that were there for two run alone, to find out which is to blame.
@@ -30,7 +32,7 @@ _MOST_FRUITLESS_STARTS = 10
 
 class LocalPool:
     def __init__(self, n_jobs: int) -> None:
-        self.workers: int = LokyBackend(nesting_level=0).effective_n_jobs(n_jobs)
+        self.workers: int = _Backend().effective_n_jobs(n_jobs)
         self._folder = tempfile.mkdtemp(prefix=_folder_prefix(os.getpid()))
 
     def ship(self, box: Box) -> Box:
@@ -59,8 +61,9 @@ class LocalPool:
 
         while waiting:
             suspects = [index for index in waiting if deaths[index] >= _DEATHS_BEFORE_ISOLATION]
+            chosen = suspects[:1] or list(waiting)
             try:
-                run_in_joblib(calls(suspects[:1] or list(waiting)), receive, **self._options())
+                _Backend().run(calls(chosen), len(chosen), receive, **self._options())
             except BrokenProcessPool as error:
                 # A worker removes the parcel of the task that it begins.
                 begun = [index for index, parcel in sent.items() if not os.path.exists(parcel)]
@@ -77,19 +80,32 @@ class LocalPool:
         """Unless the run is aborted, joblib keeps the idle workers for the next pool."""
         try:
             if abort and self.workers > 1:
-                options = self._options()
-                with Parallel(**options):
-                    options["backend"].abort_everything(ensure_ready=False)
+                backend = _Backend()
+                with Parallel(backend=backend, **self._options()):
+                    backend.abort_everything(ensure_ready=False)
         finally:
             shutil.rmtree(self._folder, ignore_errors=True)
 
     def _options(self) -> dict[str, Any]:
         return {
             "n_jobs": self.workers,
-            "backend": LokyBackend(nesting_level=0),
             "initializer": _start_worker,
             "initargs": (os.getpid(),),
         }
+
+
+class _Backend(PromptBackend, LokyBackend):
+    def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
+        """Workers start here and inherit the mask, or an early Ctrl-C would get a traceback from each."""
+        callback = self.announcing(callback)
+        if os.name != "posix":
+            return super().submit(func, callback)
+        resource_tracker.ensure_running()  # Its start would clear the mask.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return super().submit(func, callback)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _failure(what: str, error: BrokenProcessPool) -> WorkerError:

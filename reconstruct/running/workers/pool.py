@@ -1,8 +1,7 @@
 """What the two kinds of pool have in common."""
 
 import pickle
-import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from reconstruct.running.errors import WorkerError
@@ -60,17 +59,3 @@ def call(function: Callable[..., Any], arguments: tuple) -> Any:
         if travels:
             raise
         raise WorkerError(f"a task failed with {type(error).__name__}: {error}") from error
-
-
-def run_in_joblib(calls: Iterable[tuple], deliver: Callable[[Any], None], **options: Any) -> None:
-    """Deliver the results of joblib's delayed calls as they arrive, and cancel the rest on an error."""
-    from joblib import Parallel
-
-    results = Parallel(return_as="generator_unordered", batch_size=1, **options)(calls)
-    try:
-        for result in results:
-            deliver(result)
-    finally:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # joblib warns of the tasks that it cancels.
-            results.close()

@@ -1,5 +1,7 @@
 import os
 import socket
+import subprocess
+import sys
 
 import pytest
 from trial_boxes import Watched, assert_right, request
@@ -93,3 +95,11 @@ def test_an_address_without_a_scheduler_is_named(tmp_path):
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(WorkerError, match="cannot reach a Dask scheduler"):
             sample(Watched(tmp_path / "log"), f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+
+
+def test_a_malformed_address_gets_one_line_and_no_hang(logged_box):
+    command = [sys.executable, "-m", "reconstruct", "run", "trial_boxes:evaluate", "x", "y"]
+    run = subprocess.run([*command, "--scheduler=127.0.0.1"], capture_output=True, text=True, timeout=120)
+    assert run.returncode == 1
+    [line] = run.stderr.splitlines()
+    assert line.startswith("error: cannot reach a Dask scheduler")
