@@ -1,9 +1,14 @@
 """Products of powers of iterated Laurent series, at a cost linear in the number of coefficients."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from ffinx.residues.local import Element, Series
 from ffinx.residues.vectors import Vector, first_nonzero, minus
+
+Watch: TypeAlias = Callable[[Element], None]
 
 
 class PowerProduct:
@@ -19,23 +24,38 @@ class PowerProduct:
     def __init__(
         self, tails: Sequence[Series], exponents: Sequence[Element], argument: Series, one: Element
     ) -> None:
+        self._tails, self._exponents = tails, exponents
         self._powers = [(tail, e) for tail, e in zip(tails, exponents, strict=True) if tail and e]
         self._argument = argument
         self._one = one
         self._zero = one - one
         self._quotients: list[dict[Vector, Element]] = [{} for _ in self._powers]
-        self._done: set[Vector] = set()
         self.coefficients: dict[Vector, Element] = {}
         self.steps = frozenset(argument).union(*(tail for tail, _ in self._powers))
 
-    def compute(self, support: Sequence[Vector]) -> None:
+    def compute(self, support: Sequence[Vector], watch: Watch = lambda _: None) -> None:
         """Fill in the coefficients on a sorted support that holds every summand of each of its vectors."""
         inside = set(support)
         tails = [{g: c for g, c in tail.items() if g in inside} for tail, _ in self._powers]
         for q in support:
-            if q not in self._done:
-                self._compute_at(q, tails)
-                self._done.add(q)
+            self._compute_at(q, tails)
+            watch(self.coefficients.get(q, self._zero))
+
+    @staticmethod
+    def compute_together(
+        products: Sequence[PowerProduct],
+        support: Sequence[Vector],
+        stack: Callable[[list[Element]], Element],
+        watch: Watch,
+    ) -> None:
+        """`compute` for products of the same tails, as one product whose elements are arrays."""
+        first = products[0]
+        exponents = [stack([each._exponents[i] for each in products]) for i in range(len(first._tails))]
+        argument = {q: stack([each._argument[q] for each in products]) for q in first._argument}
+        whole = PowerProduct(first._tails, exponents, argument, stack([first._one] * len(products)))
+        whole.compute(support, watch)
+        for index, each in enumerate(products):
+            each.coefficients = {q: c[index] for q, c in whole.coefficients.items()}
 
     def _compute_at(self, q: Vector, tails: Sequence[Series]) -> None:
         if not any(q):

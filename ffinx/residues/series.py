@@ -5,14 +5,15 @@
 The series are iterated Laurent series, t1 ≪ t2 ≪ … ≪ tn, of which power series are a special case.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from ffinx.errors import MethodError
 from ffinx.residues.local import Element, Factor, LocalTwist, Powers, Series
 from ffinx.residues.monoid import Monoid
-from ffinx.residues.products import PowerProduct
+from ffinx.residues.products import PowerProduct, Watch
 from ffinx.residues.vectors import Vector, box, minus, plus
 
 
@@ -31,11 +32,28 @@ def series_residue(twist: LocalTwist, left: Powers, right: Powers) -> Element:
 def series_residues(
     twist: LocalTwist, lefts: Sequence[Powers], rights: Sequence[Powers]
 ) -> list[list[Element]]:
-    """A row of residues for each left form. Each form is expanded once, and only where it can contribute.
+    """A row of residues for each left form.
 
-    Raises MethodError if a denominator v_j + q_j vanishes at such a place.
+    Raises MethodError if a denominator v_j + q_j vanishes at a place that can contribute.
     """
-    argument = _exponential(twist, lefts, rights)
+    values = iter(paired_residues(twist, list(product(map(tuple, lefts), map(tuple, rights)))))
+    return [[next(values) for _ in rights] for _ in lefts]
+
+
+def paired_residues(
+    twist: LocalTwist,
+    pairs: Sequence[tuple[Vector, Vector]],
+    omit_resonant: bool = False,
+    stack: Callable[[list[Element]], Element] | None = None,
+    watch: Watch = lambda _: None,
+) -> list[Element]:
+    """The residue of each pair of forms. Each form is expanded once, and only where it can contribute.
+
+    With `omit_resonant`, a term whose denominator vanishes is left out. `stack` makes an indexable array of
+    elements, for a field in which an array costs little more than one element. `watch` sees the values on
+    the way, and may end the work by raising.
+    """
+    argument = _exponential(twist, pairs)
     regular = {q: c for q, c in argument.items() if q > twist.origin}
     tails = [factor.tail for factor in twist.factors]
 
@@ -44,41 +62,54 @@ def series_residues(
         unit = PowerProduct(tails, exponents, {q: c * sign for q, c in regular.items()}, twist.one)
         return _Side(twist.leading_coefficient(form), twist.order(form), unit)
 
-    monoid = cache(Monoid)
-    summands = cache(Monoid.summands)
+    monoid, summands = cache(Monoid), cache(Monoid.summands)
 
-    def residue(a: _Side, b: _Side) -> Element:
+    def reach(a: _Side, b: _Side) -> list[Vector]:
+        watch(twist.one)
         depth = minus(twist.pole, plus(a.order, b.order))
         if depth < twist.origin:
-            return twist.zero
+            return []
         if any(twist.pole):
-            support = list(box(twist.origin, depth))
-        else:
-            support = summands(monoid(a.unit.steps | b.unit.steps), depth)
-        a.unit.compute(support)
-        b.unit.compute(support)
+            return list(box(twist.origin, depth))
+        return summands(monoid(a.unit.steps | b.unit.steps), depth)
+
+    @cache
+    def weight(powers: Vector) -> Element:
+        total = twist.one
+        for index, power in enumerate(powers):
+            if omit_resonant and not twist.valuation[index] + twist.one * power:
+                return twist.zero
+            total = total * twist.integrated_exponent(index, power)
+        return twist.one / total
+
+    def residue(a: _Side, b: _Side, support: list[Vector]) -> Element:
+        if not support:
+            return twist.zero
+        depth, own, dual = support[-1], a.unit.coefficients, b.unit.coefficients
         if any(twist.pole):
             integral = _integrate_by_parts(twist, a, argument, depth[0])
         else:
-            integral = _integrate(twist, a, support)
-        dual = b.unit.coefficients
-        terms = (c * dual[r] for q, c in integral.items() if (r := minus(depth, q)) in dual)
-        return sum(terms, twist.zero) * a.coefficient * b.coefficient
+            weights = {q: weight(plus(a.order, q)) for q in support}
+            integral = {q: own[q] * w for q, w in weights.items() if q in own and minus(depth, q) in dual}
+        total = twist.zero
+        for q, c in integral.items():
+            if (rest := minus(depth, q)) in dual:
+                watch(total := total + dual[rest] * c)
+        return total * a.coefficient * b.coefficient
 
-    columns = [side(form, -1) for form in rights]
-    return [[residue(row, column) for column in columns] for row in (side(form, 1) for form in lefts)]
-
-
-def _integrate(twist: LocalTwist, side: _Side, support: Sequence[Vector]) -> Series:
-    exponent = cache(twist.integrated_exponent)
-    integral = {}
-    for q in support:
-        denominator = twist.one
-        for index, power in enumerate(plus(side.order, q)):
-            denominator = denominator * exponent(index, power)
-        if q in side.unit.coefficients:
-            integral[q] = side.unit.coefficients[q] / denominator
-    return integral
+    known = cache(side)
+    sides = [(known(left, 1), known(right, -1)) for left, right in pairs]
+    supports = [reach(a, b) for a, b in sides]
+    needed: dict[PowerProduct, set[Vector]] = {}
+    for pair, support in zip(sides, supports, strict=True):
+        for each in pair:
+            needed.setdefault(each.unit, set()).update(support)
+    if stack and needed:
+        PowerProduct.compute_together(list(needed), sorted(set().union(*needed.values())), stack, watch)
+    else:
+        for unit, points in needed.items():
+            unit.compute(sorted(points), watch)
+    return [residue(a, b, support) for (a, b), support in zip(sides, supports, strict=True)]
 
 
 def _integrate_by_parts(twist: LocalTwist, side: _Side, argument: Series, depth: int) -> Series:
@@ -96,7 +127,7 @@ def _integrate_by_parts(twist: LocalTwist, side: _Side, argument: Series, depth:
     return integral
 
 
-def _exponential(twist: LocalTwist, lefts: Sequence[Powers], rights: Sequence[Powers]) -> Series:
+def _exponential(twist: LocalTwist, pairs: Sequence[tuple[Vector, Vector]]) -> Series:
     """The Laurent series of the exponential's argument, as far as any pair of the forms needs it."""
     if twist.exponential is None:
         return {}
@@ -104,7 +135,7 @@ def _exponential(twist: LocalTwist, lefts: Sequence[Powers], rights: Sequence[Po
         raise MethodError("the series formula takes an exponential in one variable only")
     top, bottom = map(Factor.of, twist.exponential)
     order = minus(top.order, bottom.order)
-    depth = max((twist.depth(left, right)[0] for left in lefts for right in rights), default=0)
+    depth = max((twist.depth(left, right)[0] for left, right in pairs), default=0)
     unit = PowerProduct([top.tail, bottom.tail], [twist.one, twist.one * -1], {}, twist.one)
     unit.compute([(k,) for k in range(depth - order[0] + 1)])
     return {plus(q, order): c * top.coefficient / bottom.coefficient for q, c in unit.coefficients.items()}
