@@ -20,7 +20,7 @@ from reconstruct.sampler import Residues
 Integers: TypeAlias = NDArray[np.object_]
 
 _SAMPLE = 16
-_LATTICE = 10
+
 _PLAUSIBLE = 2
 _SURE = 16  # With one more bit for each doubling of the number of coefficients.
 _CHOICE = 8  # The bits that choosing the best of Euclid's steps gains by chance.
@@ -58,11 +58,13 @@ def lift(images: Sequence[Residues], primes: Sequence[int], partly: bool) -> Fra
     """The likeliest fractions, or None if a sample shows that it is too early for all (or, `partly`, any)."""
     modulus = prod(primes)
     places = np.flatnonzero(images[0] != 1)
-    places = places[np.linspace(0, len(places) - 1, min(len(places), _SAMPLE)).astype(np.int64)]
+    places = places[
+        np.linspace(0, len(places) - 1, min(len(places), _SAMPLE if partly else _SAMPLE // 2)).astype(
+            np.int64
+        )
+    ]
     sample = [image[places] for image in images]
-    common = _common_denominator(
-        _combine(sample, primes, 1).tolist(), modulus, _LATTICE if partly else _LATTICE // 2
-    )
+    common = _common_denominator(_combine(sample, primes, 1).tolist(), modulus)
     trial = _fractions(_combine(sample, primes, common), common, modulus)
     if not (trial.plausible or (partly and trial.sure.any())):
         return None
@@ -124,14 +126,14 @@ def _balanced(integer: int, modulus: int) -> int:
     return (integer + modulus // 2) % modulus - modulus // 2
 
 
-def _common_denominator(sample: list[int], modulus: int, dimension: int) -> int:
+def _common_denominator(sample: list[int], modulus: int) -> int:
     """A denominator that most of the sample shares. Failing that, 1."""
     common = _widened(1, sample, modulus)
     if len(sample) < 4 or any(_margin(common * residue, modulus) >= _SURE for residue in sample):
         return common
     # Together, k numbers of b bits over a denominator of b bits need b (1 + 1/k) bits, not 2b.
     shuffled = sample[::2] + sample[1::2]
-    dimension = min(dimension, 2 * len(sample) // 3)
+    dimension = 2 * len(sample) // 3
     lattice = np.diag(np.array([1] + [modulus] * dimension, object))
     lattice[0, 1:] = shuffled[:dimension]
     candidate = abs(int(fmpz_mat(lattice.tolist()).lll()[0, 0]))
@@ -155,9 +157,10 @@ def _widened(common: int, sample: list[int], modulus: int) -> int:
         return sum(max(0, margin - _PLAUSIBLE) for margin in margins) - denominator.bit_length()
 
     for residue in sample:
-        _, denominator, margin = _best_fraction(common * residue, modulus)
-        if margin > 0 and denominator > 1 and worth(common * denominator) >= worth(common) + convincing:
-            common *= denominator
+        if _margin(common * residue, modulus) < _SURE:
+            _, denominator, margin = _best_fraction(common * residue, modulus)
+            if margin > _PLAUSIBLE and worth(common * denominator) >= worth(common) + convincing:
+                common *= denominator
     return common
 
 
