@@ -1,3 +1,48 @@
-"""Exact intersection numbers of twisted cohomology, and the coefficients of master integrals."""
+"""Exact intersection numbers of twisted cohomology, and the coefficients of master integrals.
+
+>>> import ffinx
+>>> ffinx.Twist("z^a * (1 - z)^b", ["z"]).intersect("1/z", "1/z")
+Matrix([[b/(a*(a + b))]])
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ffinx.errors import CheckError, FfinxError, InputError, LimitError, MethodError
+
+if TYPE_CHECKING:
+    from ffinx.api.problems import Family, Twist, run
+    from ffinx.api.results import Chart, Result
+    from ffinx.residues.routes import local_residue
 
 __version__ = "0.1.0"
+__all__ = [
+    "Chart",
+    "CheckError",
+    "Family",
+    "FfinxError",
+    "InputError",
+    "LimitError",
+    "MethodError",
+    "Result",
+    "Twist",
+    "local_residue",
+    "run",
+]
+
+# These load on first use, so that the command line starts at once.
+_HOMES = {
+    **dict.fromkeys(("Family", "Twist", "run"), "ffinx.api.problems"),
+    **dict.fromkeys(("Chart", "Result"), "ffinx.api.results"),
+    "local_residue": "ffinx.residues.routes",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ffinx' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

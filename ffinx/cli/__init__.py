@@ -1,4 +1,4 @@
-"""The command line. Each module listed in `_COMMANDS` has a `register` that adds its commands."""
+"""The command line. Only the module of the command that is called gets imported, so help is instant."""
 
 import argparse
 import importlib
@@ -12,7 +12,18 @@ from ffinx import __version__
 from ffinx.cli.terminal import say
 from ffinx.errors import FfinxError, InputError
 
-_COMMANDS = ("run",)
+# Each command's module, which has a function `register(commands)`, and its line in the help.
+_COMMANDS = {
+    "example": ("example", "write a starter problem, or list the starters"),
+    "run": ("run", "solve a problem file"),
+    "masters": ("masters", "list the masters"),
+    "charts": ("charts", "list the contributing charts, and draw them"),
+    "status": ("cluster", "show how far the work in a directory has come"),
+    "submit": ("cluster", "solve a problem in a chain of Slurm jobs"),
+    "prepare": ("cluster", "job arrays: write the next round of work"),
+    "share": ("cluster", "job arrays: evaluate one share of the round"),
+    "collect": ("cluster", "job arrays: give the answer, or write another round"),
+}
 
 _DESCRIPTION = """\
 Exact intersection numbers, master decompositions and differential equations.
@@ -52,13 +63,18 @@ def _dispatch(arguments: Sequence[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"ffinx {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for name in _COMMANDS:
-        importlib.import_module(f"ffinx.cli.{name}").register(commands)
+    if arguments and arguments[0] in _COMMANDS:
+        importlib.import_module(f"ffinx.cli.{_COMMANDS[arguments[0]][0]}").register(commands)
+    else:
+        for name, (_, summary) in _COMMANDS.items():
+            commands.add_parser(name, help=summary)
     if not arguments:
         parser.print_help(sys.stderr)
         return 2
     try:
         options = parser.parse_args(arguments)
+        if "handler" not in options:
+            parser.error("the command must come first")
         return options.handler(options)
     finally:
         if sys.stdout:

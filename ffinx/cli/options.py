@@ -11,23 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from ffinx.errors import InputError
-from ffinx.output.formats import FORMATS
 
 
 def add_command(
-    commands: Any, name: str, handler: Callable[[argparse.Namespace], int], summary: str, examples: str
+    commands: Any, name: str, handler: Callable[[argparse.Namespace], int], description: str
 ) -> argparse.ArgumentParser:
+    """`description` opens the command's help, and keeps its line breaks."""
     parser = commands.add_parser(
-        name,
-        help=summary,
-        description=f"{summary[0].upper()}{summary[1:]}.\n\n{examples}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        name, description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.set_defaults(handler=handler)
     return parser
 
 
-def add_problem(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> None:
+def add_problem(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
     """The problem file, --format and --output."""
     parser.add_argument("problem", type=Path, metavar="PROBLEM.toml", help="the problem file")
     parser.add_argument("--format", choices=formats, default="text", help="of the result (default: text)")

@@ -6,12 +6,15 @@ from typing import Any
 from ffinx.cli.options import add_command, add_problem, check_writable, deliver
 from ffinx.cli.terminal import progress_display
 from ffinx.exact.request import Request
-from ffinx.output.formats import check_names, render
+from ffinx.output.formats import FORMATS, check_names, render
+from ffinx.problem.model import Problem
 from ffinx.problem.points import parse_point
 from ffinx.problem.reader import load_problem
 from reconstruct.running.jobs.commands import add_run_options
 
-_EXAMPLES = """\
+_DESCRIPTION = """\
+Solve a problem file, exactly or at one point.
+
   ffinx example bubble
   ffinx run bubble.toml
   ffinx run bubble.toml --format mathematica --output bubble.m
@@ -20,22 +23,29 @@ _EXAMPLES = """\
 
 
 def register(commands: Any) -> None:
-    parser = add_command(commands, "run", _run, "solve a problem file", _EXAMPLES)
-    add_problem(parser)
-    parser.add_argument(
-        "--at", metavar="NAME=VALUE,...", help="solve at one point: a value for each parameter"
-    )
+    parser = add_command(commands, "run", _run, _DESCRIPTION)
+    add_problem(parser, FORMATS)
+    parser.add_argument("--at", metavar="NAME=VALUE,...", help="one point: a value for each parameter")
     parser.add_argument("--prime", type=int, metavar="P", help="with --at: give residues modulo this prime")
     add_run_options(parser)
 
 
-def _run(options: argparse.Namespace) -> int:
+def checked_problem(options: argparse.Namespace) -> Problem:
+    """The problem, once it is clear that its result can be written."""
     problem = load_problem(options.problem)
     check_names(problem, options.format)
     check_writable(options.output, options.problem)
-    point = None if options.at is None else parse_point(options.at, problem.parameters, limits=problem.limits)
-    request = Request(problem, str(options.problem), point, options.prime)
+    return problem
+
+
+def write_answer(request: Request, options: argparse.Namespace, scheduler: Any) -> None:
     with progress_display() as progress:
-        solution = request.answer(options.jobs, options.workdir, options.scheduler, progress)
+        solution = request.answer(options.jobs, options.workdir, scheduler, progress)
     deliver(render(solution, options.format), options.output)
+
+
+def _run(options: argparse.Namespace) -> int:
+    problem = checked_problem(options)
+    point = None if options.at is None else parse_point(options.at, problem.parameters, limits=problem.limits)
+    write_answer(Request(problem, str(options.problem), point, options.prime), options, options.scheduler)
     return 0

@@ -1,15 +1,31 @@
-"""A question to answer: refused at once if it is malformed, and otherwise planned and solved."""
+"""A question to answer: refused at once if it is malformed, and otherwise planned and solved.
+
+The compiled code is slow to load, so it is imported only when there is work for it.
+"""
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 from ffinx.budget import Progress
 from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
+from ffinx.exact.stored import load_plan, open_workdir, save_plan
 from ffinx.problem.model import Problem, TwistProblem
+
+if TYPE_CHECKING:
+    from ffinx.plan.planner import Plan
+    from reconstruct.running import WorkDirectory
+
+
+def asks_for_nothing(problem: Problem) -> bool:
+    intersects = isinstance(problem, TwistProblem) and problem.left is not None
+    return not intersects and problem.targets is None and problem.wrt is None
 
 
 @dataclass(frozen=True)
@@ -22,10 +38,8 @@ class Request:
     prime: int | None = None
 
     def __post_init__(self) -> None:
-        problem = self.problem
-        intersects = isinstance(problem, TwistProblem) and problem.left is not None
-        if not intersects and problem.targets is None and problem.wrt is None:
-            tables = "[intersect], " * isinstance(problem, TwistProblem) + "[decompose] or [derive]"
+        if asks_for_nothing(self.problem):
+            tables = "[intersect], " * isinstance(self.problem, TwistProblem) + "[decompose] or [derive]"
             raise InputError(
                 f"{self.source}: there is nothing to compute; add {tables}, or list the masters with "
                 "`ffinx masters`"
@@ -35,7 +49,7 @@ class Request:
 
     def _check_prime(self, prime: int) -> None:
         if self.point is None and self.problem.parameters:
-            raise InputError("a prime needs a point: give a value to each parameter with --at")
+            raise InputError(f"a prime needs a point, with values for {', '.join(self.problem.parameters)}")
         from ffinx.exact.point import check_prime
 
         check_prime(prime)
@@ -44,13 +58,34 @@ class Request:
                 raise InputError(f"{name} = {value} has the prime {prime} in its denominator")
 
     def answer(
-        self, jobs: int = 1, workdir: Any = None, scheduler: Any = None, progress: Progress | None = None
+        self,
+        jobs: int = 1,
+        workdir: str | PathLike[str] | None = None,
+        scheduler: Any = None,
+        progress: Progress | None = None,
     ) -> Solution:
-        from ffinx.exact.solve import checked_plan, solve, solve_at
-
-        plan = checked_plan(self.problem, progress)
+        at_a_point = self.point is not None or self.prime is not None
+        if at_a_point and scheduler is not None:
+            raise InputError("one point is solved in this process, so it takes no scheduler")
+        directory = None if workdir is None else open_workdir(workdir, self.problem)
+        plan = self.plan(directory, progress)
         for message in plan.warnings:
             warnings.warn(message, stacklevel=2)
-        if self.point is not None or self.prime is not None:
+        from ffinx.exact.solve import solve, solve_at
+
+        if at_a_point:
             return solve_at(self.problem, plan, self.point or {}, self.prime)
-        return solve(self.problem, plan, n_jobs=jobs, workdir=workdir, scheduler=scheduler, progress=progress)
+        return solve(
+            self.problem, plan, n_jobs=jobs, workdir=directory, scheduler=scheduler, progress=progress
+        )
+
+    def plan(self, workdir: WorkDirectory | None = None, progress: Progress | None = None) -> Plan:
+        """The plan that the directory keeps, or else a new one, which it then keeps."""
+        if workdir and (stored := load_plan(workdir, self.problem)):
+            return stored
+        from ffinx.exact.solve import checked_plan
+
+        plan = checked_plan(self.problem, progress)
+        if workdir:
+            save_plan(workdir, plan)
+        return plan

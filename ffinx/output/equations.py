@@ -109,7 +109,7 @@ class Contents:
         if isinstance(problem, FamilyProblem):
             family = self._names.get(problem.family.name, problem.family.name)
             return [NamedIntegral(family, tuple(indices)) for indices in values]
-        forms = [value if isinstance(value, Form) else _read(value, problem) for value in values]
+        forms = [value if isinstance(value, Form) else read_master(value, problem) for value in values]
         return [*self._forms(problem, role, forms)]
 
     def _forms(self, problem: TwistProblem, role: str, forms: Sequence[Form]) -> list[NumberedForm]:
@@ -121,5 +121,5 @@ class Contents:
         return numbered
 
 
-def _read(master: str, problem: TwistProblem) -> Form:
+def read_master(master: str, problem: TwistProblem) -> Form:
     return read_form(parse(master, "master", problem.limits), Arithmetic(problem.twist.ring, problem.limits))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ffinx.algebra.polynomials import Polynomial, Ring, polynomial_text
+from ffinx.algebra.quotients import Quotient
 from ffinx.problem.model import Form
 from reconstruct import RationalFunction
 
@@ -37,12 +38,16 @@ def function_product(function: RationalFunction, names: Mapping[str, str]) -> Pr
     return Product(number, _powers(powers, [names.get(name, name) for name in function.variables]))
 
 
+def quotient_product(function: Quotient, ring: Ring, names: Mapping[str, str]) -> Product:
+    top, bottom = function.numerator, function.denominator
+    return function_product(RationalFunction.from_polynomials(ring.names, top, bottom), names)
+
+
 def form_products(form: Form, ring: Ring, names: Mapping[str, str]) -> list[Product]:
     """The terms of a form."""
     products = []
     for term in form.terms:
-        top, bottom = term.coefficient.numerator, term.coefficient.denominator
-        number, powers = function_product(RationalFunction.from_polynomials(ring.names, top, bottom), names)
+        number, powers = quotient_product(term.coefficient, ring, names)
         products.append(Product(number, powers + _powers(term.powers, [names.get(n, n) for n in ring.names])))
     return products
 

@@ -1,0 +1,104 @@
+"""A problem's work directory, and the plan that it keeps. All that is written here is a stored format."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import astuple, fields, is_dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq, fmpq_mpoly
+
+from ffinx.algebra.polynomials import context
+from ffinx.algebra.quotients import Quotient
+from ffinx.errors import InputError
+from ffinx.problem.model import Problem, TwistProblem
+from reconstruct.running import WorkDirectory, WorkDirectoryError
+
+if TYPE_CHECKING:
+    from ffinx.plan.planner import Plan
+
+_RECORD = "plan"
+_VERSION = 1
+# These fields of a problem change no answer, so a run may carry on after a limit was raised.
+_INCIDENTAL = ("limits", "text")
+
+
+def open_workdir(path: str | PathLike[str], problem: Problem) -> WorkDirectory:
+    """Create the directory, or check that it is this problem's."""
+    try:
+        return WorkDirectory(path, json.dumps(["ffinx", _plain(problem)], sort_keys=True))
+    except WorkDirectoryError as error:
+        raise InputError(str(error)) from error
+
+
+def save_plan(workdir: WorkDirectory, plan: Plan) -> None:
+    program = plan.program
+    metadata = {
+        "version": _VERSION,
+        "inputs": program.inputs,
+        "slots": int(program.slots),
+        "constants": _plain(program.constants),
+        "blocks": list(map(astuple, plan.blocks)),
+        "masters": _plain(plan.masters),
+        "denominators": _plain(plan.denominators),
+        "warnings": plan.warnings,
+    }
+    arrays = {"code": program.code.astype("<i4"), "outputs": program.outputs.astype("<i4")}
+    workdir.save(_RECORD, arrays, metadata)
+
+
+def load_plan(workdir: WorkDirectory, problem: Problem) -> Plan | None:
+    """The plan, without what only checks and listings need. `None` if it is absent or damaged."""
+    if (record := workdir.load(_RECORD)) is None:
+        return None
+    arrays, metadata = record
+    if metadata["version"] != _VERSION:
+        raise InputError(
+            f"the plan in {workdir.path} has format version {metadata['version']}, and this release reads "
+            f"version {_VERSION}: upgrade, or use another directory"
+        )
+    from ffinx.plan.planner import Block, Plan
+    from ffinx.plan.tape.program import Program
+
+    code, outputs = (arrays[name].astype("=i4", copy=False) for name in ("code", "outputs"))
+    constants, ring = tuple(map(_number, metadata["constants"])), context(metadata["inputs"])
+    return Plan(
+        Program(code, metadata["inputs"], constants, outputs, metadata["slots"]),
+        [Block(*block) for block in metadata["blocks"]],
+        _masters(metadata["masters"], problem),
+        [ring.from_dict({tuple(m): _number(c) for m, c in terms}) for terms in metadata["denominators"]],
+        metadata["warnings"],
+    )
+
+
+def _masters(stored: list[Any] | None, problem: Problem) -> list[Any] | None:
+    if stored is None:
+        return None
+    if isinstance(problem, TwistProblem):
+        # The listed masters appear as they are spelled now.
+        return [form.text for form in problem.masters] + stored[len(problem.masters) :]
+    return list(map(tuple, stored))
+
+
+def _plain(value: Any) -> Any:
+    """The value as JSON. A field at its default is left out, so that a new field keeps old identities."""
+    if is_dataclass(value):
+        held = {f.name: getattr(value, f.name) for f in fields(value) if getattr(value, f.name) != f.default}
+        return {name: _plain(each) for name, each in held.items() if name not in _INCIDENTAL}
+    if isinstance(value, Quotient):
+        return _plain([value.numerator, value.denominator])
+    if isinstance(value, fmpq_mpoly):
+        return [[list(map(int, monomial)), _plain(c)] for monomial, c in value.terms()]
+    if isinstance(value, fmpq):
+        # Hexadecimal, because Python limits the length of a decimal integer.
+        return f"{int(value.p):x}/{int(value.q):x}"
+    if isinstance(value, dict):
+        return [_plain([key, value[key]]) for key in sorted(value)]
+    if isinstance(value, list | tuple | frozenset):
+        return list(map(_plain, sorted(value) if isinstance(value, frozenset) else value))
+    return value if value is None or isinstance(value, str) else int(value)
+
+
+def _number(text: str) -> fmpq:
+    return fmpq(*(int(part, 16) for part in text.split("/")))

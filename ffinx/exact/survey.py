@@ -1,0 +1,44 @@
+"""What planning alone can tell about a problem: its masters and its charts."""
+
+from dataclasses import replace
+
+from ffinx.budget import Progress
+from ffinx.charts.listing import ChartTable, list_charts
+from ffinx.exact.request import asks_for_nothing
+from ffinx.exact.solution import Solution
+from ffinx.exact.solve import checked_plan
+from ffinx.plan.forms import poles_of
+from ffinx.problem.model import FamilyProblem, Problem, TwistProblem
+
+
+def find_masters(problem: Problem, progress: Progress | None = None) -> Solution:
+    """The masters that solving the problem would use."""
+    return Solution(problem, checked_plan(_lightened(problem), progress, find_masters=True).masters)
+
+
+def _lightened(problem: Problem) -> Problem:
+    """A problem with the same masters. Targets matter only through their sectors, or their new poles."""
+    if isinstance(problem, FamilyProblem):
+        corners = dict.fromkeys(tuple(int(index > 0) for index in target) for target in problem.targets or ())
+        return replace(problem, targets=tuple(corners), wrt=None)
+    twist = problem.twist
+    whole_powers = any(exponent.is_integer() for exponent in twist.exponents)
+    targets = tuple(
+        target
+        for target in problem.targets or ()
+        if whole_powers or any(pole not in twist.factors for pole in poles_of([target]))
+    )
+    return replace(problem, left=None, right=None, charts=None, targets=targets, wrt=None)
+
+
+def find_charts(problem: Problem, progress: Progress | None = None) -> list[ChartTable]:
+    """A table for each pairing that the answer rests on, or the masters if the problem asks for nothing."""
+    pairings = checked_plan(problem, progress, find_masters=asks_for_nothing(problem)).pairings
+    intersects = isinstance(problem, TwistProblem) and problem.left is not None
+    tables: list[ChartTable] = []
+    for number, charted in enumerate(pairings):
+        table = list_charts(charted, "intersect" if intersects and number == 0 else "decompose")
+        # A cut may be visited several times, with more forms each time.
+        if not any(other.includes(table) for other in tables):
+            tables = [*(other for other in tables if not table.includes(other)), table]
+    return tables
