@@ -121,5 +121,7 @@ def _exponential(pairing: Pairing, chart: Chart, numbers: Extension) -> tuple[Se
     for step in chart.path[0].steps:
         clear = max(degree(side, 0) for side in sides)
         sides = [step.apply(side, field.generators[0], field, clear) for side in sides]
-    top, bottom = ({(k,): numbers.element(c) for k, c in enumerate(coefficients(s, 0))} for s in sides)
-    return top, bottom
+    series: list[Series] = [
+        {(k,): numbers.element(c) for k, c in enumerate(coefficients(side, 0))} for side in sides
+    ]
+    return series[0], series[1]

@@ -1,0 +1,1 @@
+"""Checks of the solver against identities, and of a result from anywhere against the solver."""

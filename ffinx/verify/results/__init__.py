@@ -1,0 +1,1 @@
+"""Reading a result, and comparing it with the solver entry by entry."""

@@ -1,0 +1,207 @@
+"""A result against the solver, entry by entry, at fresh points and primes."""
+
+import random
+import time
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from flint import nmod
+
+from ffinx.budget import Progress
+from ffinx.errors import InputError
+from ffinx.problem.expressions.evaluation import PoleError
+from ffinx.problem.model import DIMENSION, FamilyProblem, Problem, TwistProblem
+from ffinx.verify.probes import DECOMPOSE, Probe
+from ffinx.verify.report import Outcome, counted
+from ffinx.verify.results.claims import Entry, Item, Relation, Result, targets_of
+from ffinx.verify.results.factors import constant_factor, symbolic_factor
+from ffinx.verify.results.values import Claim, Reference, Sides
+
+PROBES = 3
+FINDINGS_SHOWN = 200
+SECONDS_FOR_FACTORS = 10
+_PI = {"Pi", "pi", "π"}
+
+
+def check_result(
+    problem: Problem, result: Result, draws: random.Random, progress: Progress | None = None
+) -> list[Outcome]:
+    """An outcome for each table that the result has, and one for whatever could not be compared."""
+    if not (result.entries or result.relations or result.matrix or result.complete):
+        cause = "".join(f"; it has {counted(n, 'rule')} {why}" for why, n in result.passed_over.items())
+        raise InputError(f"the result holds nothing to compare with this problem{cause}")
+    if result.prime is not None and result.point is None and problem.parameters:
+        raise InputError("the result has a prime but no point")
+    reference = Reference(problem, result, Probe.fresh(len(problem.parameters), draws), progress)
+    if progress:
+        progress("comparing", 0, None)
+    best: _Comparison | None = None
+    for claims, fixed in _readings(reference):
+        comparison = _Comparison(reference, claims, fixed, draws)
+        if best is None or len(comparison.differences) < len(best.differences):
+            best = comparison
+        if not best.differences:
+            break
+    assert best is not None
+    return [*_masters(reference), *best.outcomes(), *_gaps(reference, best.claims)]
+
+
+def _readings(reference: Reference) -> Iterator[tuple[list[Claim], dict[str, Fraction]]]:
+    """The claims, and the parameters that have a value in them, for each way of reading the result."""
+    problem, result = reference.problem, reference.result
+    if result.matrix is not None:
+        yield from ((claims, {}) for claims in _placed(reference))
+        return
+    claims: list[Claim] = [*result.entries, *result.relations]
+    yield claims, result.point or {}
+    if isinstance(problem, FamilyProblem) and result.point is None and not result.complete:
+        # Kira's symbol_to_replace_by_one.
+        for name in problem.parameters:
+            if name not in result.names and name != DIMENSION:
+                yield claims, {name: Fraction(1)}
+
+
+def _placed(reference: Reference) -> list[list[Claim]]:
+    """A typed matrix in the place of each matrix of its shape. A flat list may be a column too."""
+    rows, blocks = reference.result.matrix or [], reference.plan.blocks
+    shapes = [rows, [[formula] for formula in rows[0]]] if len(rows) == 1 and len(rows[0]) > 1 else [rows]
+    placements: list[list[Claim]] = [
+        [Entry((b.table, b.name), i, j, f) for i, row in enumerate(shape) for j, f in enumerate(row)]
+        for b in blocks
+        for shape in shapes
+        if (b.rows, b.columns) == (len(shape), len(shape[0])) and b.table != "charts" and b.columns
+    ]
+    if not placements:
+        known = ", ".join(dict.fromkeys(f"{b.table} {b.rows}×{b.columns}" for b in blocks)) or "none"
+        raise InputError(f"the result is a {len(rows)}×{len(rows[0])} matrix, but the problem has: {known}")
+    return placements
+
+
+class _Comparison:
+    """`differences` has the sides, at every probe, of each entry that differs at one."""
+
+    def __init__(
+        self, reference: Reference, claims: list[Claim], fixed: dict[str, Fraction], draws: random.Random
+    ) -> None:
+        self.reference, self.claims, self.fixed = reference, claims, fixed
+        problem, result = reference.problem, reference.result
+        # A paper's factors of 2πi are worth naming, which takes π and i as free symbols.
+        foreign = result.names.difference(problem.parameters)
+        self._symbols = sorted(foreign & (_PI | {"I", "i"})) if foreign & _PI else []
+        self._free = [name for name in problem.parameters if name not in fixed] + self._symbols
+        self._factors: dict[tuple[int, ...], str | None] = {}
+        probes = []
+        for _ in range(1 if result.prime else PROBES):
+            fresh = Probe.fresh(len(self._free), draws)
+            probes.append(list(self._sides(claims, fresh.residues, result.prime or fresh.prime)))
+        self.entries = list(zip(*probes, strict=True))
+        self.differences = [e for e in self.entries if any(side.theirs != side.ours for side in e)]
+
+    def outcomes(self) -> Iterator[Outcome]:
+        deadline = time.monotonic() + SECONDS_FOR_FACTORS
+        for table in dict.fromkeys(claim.key[0] for claim in self.claims):
+            total = sum(entry[0].claim.key[0] == table for entry in self.entries)
+            wrong = [entry for entry in self.differences if entry[0].claim.key[0] == table]
+            if not wrong:
+                yield Outcome(table, "passed", f"no difference in {counted(total, 'entry')}{self._where()}")
+                continue
+            verdicts = [self._verdict(entry, deadline) for entry in wrong[:FINDINGS_SHOWN]]
+            findings = [f"{self._label(e[0])}: {v}" for e, v in zip(wrong, verdicts, strict=False)]
+            if len(wrong) > FINDINGS_SHOWN:
+                findings.append(f"and {len(wrong) - FINDINGS_SHOWN} more")
+            detail = f"differences in {len(wrong)} of {counted(total, 'entry')}{self._where()}"
+            yield Outcome(table, "failed", detail, findings)
+
+    def _where(self) -> str:
+        result = self.reference.result
+        if result.point is not None or result.prime:
+            return ", at the result's point" + (
+                " and prime" if result.prime else f" and {PROBES} fresh primes"
+            )
+        lacking = "".join(f", with {name} = 1 since the result lacks {name}" for name in self.fixed)
+        return f", at {PROBES} fresh points and primes{lacking}"
+
+    def _sides(self, claims: Sequence[Claim], free: Sequence[int], prime: int) -> Iterator[Sides]:
+        values = dict(zip(self._free, free, strict=True))
+        names = self.reference.problem.parameters
+        point = tuple(self.fixed[name] if name in self.fixed else Fraction(values[name]) for name in names)
+        if any(value.denominator % prime == 0 for value in point):
+            raise InputError(f"a value of the result's point has its prime {prime} in the denominator")
+        return self.reference.sides(claims, Probe(point, prime), {s: values[s] for s in self._symbols})
+
+    def _verdict(self, entry: Sequence[Sides], deadline: float) -> str:
+        if not any(side.theirs for side in entry):
+            return "zero in the result, but not in ffinx"
+        if not all(side.ours for side in entry):
+            return "zero in ffinx, but not in the result"
+        ratios = [side.theirs / side.ours for side in entry]
+        if (key := tuple(map(int, ratios))) not in self._factors:
+            factor = constant_factor(ratios)
+            if factor is None and self._free and time.monotonic() < deadline:
+                factor = symbolic_factor(lambda *free: self._ratio(entry[0], free), self._free)
+            self._factors[key] = factor
+        factor = self._factors[key]
+        if factor == "-1":
+            return "the sign differs"
+        return f"the result is ffinx's times {factor}" if factor else "differs"
+
+    def _ratio(self, entry: Sides, free: Sequence[nmod]) -> nmod:
+        try:
+            sides = self._sides([entry.claim], list(map(int, free)), free[0].modulus())
+            return next(side.theirs / side.ours for side in sides if side.column == entry.column)
+        except PoleError:
+            raise ZeroDivisionError from None
+
+    def _label(self, entry: Sides) -> str:
+        claim, problem, masters = entry.claim, self.reference.problem, self.reference.masters
+        (table, name), column = claim.key, entry.column
+        if isinstance(claim, Relation):
+            item = claim.item
+        elif table in ("decompose", "derive"):
+            item, column = (masters if name else targets_of(problem))[claim.row], masters[claim.column]
+        else:
+            assert isinstance(problem, TwistProblem) and problem.left and problem.right
+            pair = f"<{problem.left[claim.row].text} | {problem.right[claim.column].text}>"
+            return f"{pair} in chart {name}" if name else pair
+        assert column is not None
+        return f"{f'd/d{name} ' if name else ''}{_text(problem, item)} on {_text(problem, column)}"
+
+
+def _text(problem: Problem, item: Item) -> str:
+    if isinstance(problem, FamilyProblem):
+        return f"{problem.family.name}[{','.join(map(str, item))}]"
+    return f"<{item}|"
+
+
+def _masters(reference: Reference) -> Iterator[Outcome]:
+    """Planning has already refused masters that depend on one another."""
+    if reference.result.complete:
+        listed = len(reference.result.masters)
+        if lacking := [_text(reference.problem, item) for item in reference.masters[listed:]]:
+            yield Outcome("masters", "failed", f"no basis without {', '.join(lacking)}")
+        else:
+            yield Outcome("masters", "passed", f"a basis of {listed}")
+
+
+def _gaps(reference: Reference, claims: Sequence[Claim]) -> Iterator[Outcome]:
+    """What the result has that was not compared, and what the problem asks that the result lacks."""
+    problem, result = reference.problem, reference.result
+    for reason, count in result.passed_over.items():
+        yield Outcome("other rules", "skipped", f"{counted(count, 'rule')} {reason}")
+    lacking = []
+    if isinstance(problem, TwistProblem):
+        size = len(problem.left or ()) * len(problem.right or ()) * (1 + len(problem.charts or ()))
+        given = {c[:3] for c in claims if isinstance(c, Entry) and c.key[0] in ("intersect", "charts")}
+        lacking += [counted(size - len(given), "intersection number")] * (size > len(given))
+    whole = {claim.key for claim in claims if isinstance(claim, Entry)}
+    rows = {(claim.key, claim.item) for claim in claims if isinstance(claim, Relation)}
+    # Kira writes no rule for a master.
+    targets = {t for t in targets_of(problem) if (DECOMPOSE, t) not in rows and t not in result.masters}
+    if targets and DECOMPOSE not in whole:
+        lacking.append(counted(len(targets), "target"))
+    for name in problem.wrt or ():
+        key = "derive", name
+        if key not in whole and not (result.masters and all((key, m) in rows for m in result.masters)):
+            lacking.append(f"derivatives in {name}")
+    if lacking:
+        yield Outcome("the rest", "skipped", f"the result lacks {', '.join(lacking)}")

@@ -1,0 +1,110 @@
+"""Telling the formats of a result apart, and reading a formula or a matrix that was typed in."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from ffinx.errors import InputError
+from ffinx.output.names import HEADS, spelling
+from ffinx.problem.expressions.parser import parse
+from ffinx.problem.expressions.tree import Call, Expression, Name, Node, Product, Sum, names_in, walk
+from ffinx.problem.limits import Limits
+from ffinx.problem.model import Problem
+from ffinx.problem.sources.files import read_text
+from ffinx.verify.results.claims import Formula, Result
+from ffinx.verify.results.from_json import read_json
+from ffinx.verify.results.from_rules import calls, read_rules
+
+# An answer can be far longer than any problem.
+_CHARACTERS = 200_000_000
+_TEXT_FORMAT = re.compile(r"^(Masters: \d|Intersection numbers$|Residues in chart )", re.MULTILINE)
+
+
+def result_limits(problem: Problem) -> Limits:
+    return replace(problem.limits, characters=max(_CHARACTERS, problem.limits.characters))
+
+
+def load_result(path: Path, problem: Problem) -> Result:
+    return read_result(read_text(path, result_limits(problem)), str(path), problem)
+
+
+def read_result(text: str, where: str, problem: Problem) -> Result:
+    limits = result_limits(problem)
+    if re.match(r'\s*\{\s*"', text):
+        try:
+            table = json.loads(text, parse_int=str, parse_float=str)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{where}: not valid JSON: {error}") from None
+        return read_json(table, where, problem, limits)
+    if _TEXT_FORMAT.search(text):
+        raise InputError(f"{where}: the text format is for people; check one written with --format json")
+    if is_form := bool(re.search(r"^id\s+\w+\(", text, re.MULTILINE)):
+        heads = {*HEADS, *re.findall(r"(\w+)\(\s*-?\d+\s*[,)]", text)}
+        expression = parse(_statements_as_rules(text), where, limits, functions=heads)
+    else:
+        expression = parse(_as_mathematica(text), where, limits)
+    tree, originals = expression.tree, _originals(problem, "form" if is_form else "mathematica")
+    for node in walk(tree):
+        if isinstance(node, Name | Call):
+            node.name = originals.get(node.name, node.name)
+    if any(calls(tree)):
+        return read_rules(expression, text, originals, problem, limits)
+    return Result(matrix=_matrix(expression, tree), names=names_in(tree))
+
+
+def _originals(problem: Problem, language: str) -> dict[str, str]:
+    """The name that each changed spelling stands for. A name of the problem always means itself."""
+    try:
+        spelled = spelling(problem, language)
+    except InputError:
+        return {}
+    return {new: old for old, new in spelled.items() if new not in spelled}
+
+
+def _blank(match: re.Match[str]) -> str:
+    """Spaces in place of the match, so that messages still point at the right column."""
+    return re.sub(r"[^\n]", " ", match[0])
+
+
+def _statements_as_rules(text: str) -> str:
+    """FORM's `id left = right;` as a list of `left → right,`."""
+    text = re.sub(r"^\*.*|^id(?=\s)|\bnum(?=\()", _blank, text, flags=re.MULTILINE)
+    text = re.sub(r"\bden\(", " 1/(", text)
+    return "{" + text.replace("=", "→").replace(";", ",").removeprefix(" ") + "}"
+
+
+def _as_mathematica(text: str) -> str:
+    """Without Python's comments, a leading `name =` and a final `;`, and with its lists in braces."""
+    text = re.sub(r"^[ \t]*#.*|;\s*\Z", _blank, text, flags=re.MULTILINE)
+    text = re.sub(r"\A\s*\w+\s*:?=", _blank, text)
+    text = re.sub(r"\b(?:\w+\.)?(?:Immutable)?Matrix(?=\s*\()", _blank, text)
+    text = re.sub(r"\bRational\((\s*-?\d+\s*),(?=\s*\d+\s*\))", r"        (\1/", text)
+    if "->" not in text and re.search(r"(?<![\w\s\\])\s*\[|\A\s*\[", text):
+        return text.replace("[", "{").replace("]", "}")
+    return "{" + text + "}" if re.match(r"\s*\w+\[[^\]]*\]\s*(->|→)", text) else text
+
+
+def _is_list(node: Node) -> bool:
+    return isinstance(node, Call) and node.name == "List"
+
+
+def _matrix(expression: Expression, node: Node) -> list[list[Formula]]:
+    """A formula is one entry and a flat list one row. A matrix may have a factor in front."""
+    if isinstance(node, Sum) and len(node.terms) == 1:
+        rows = _matrix(expression, node.terms[0][1])
+        return [[Formula(expression, Sum(node.start, [(-1, f.node)])) for f in row] for row in rows]
+    if isinstance(node, Product):
+        for place, (sign, factor) in enumerate(node.factors):
+            if sign > 0 and _is_list(factor):
+                scale = node.factors[:place] + node.factors[place + 1 :]
+                return [
+                    [Formula(expression, Product(node.start, [*scale, (1, f.node)])) for f in row]
+                    for row in _matrix(expression, factor)
+                ]
+    if not (isinstance(node, Call) and _is_list(node)):
+        return [[Formula(expression, node)]]
+    lists = [row.arguments for row in node.arguments if isinstance(row, Call) and _is_list(row)]
+    if lists and (len(lists) < len(node.arguments) or len(set(map(len, lists))) > 1):
+        raise expression.error(node.start, "the rows of this matrix differ in length")
+    return [[Formula(expression, entry) for entry in row] for row in lists or [node.arguments]]

@@ -1,0 +1,1 @@
+"""Checks that need no reference. Each returns what it saw, or raises."""

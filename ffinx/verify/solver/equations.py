@@ -1,0 +1,151 @@
+"""What the matrices A of differential equations must satisfy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from flint import nmod, nmod_mat
+
+from ffinx.errors import MethodError
+from ffinx.exact.symbolic import interpret
+from ffinx.family.baikov import Baikov
+from ffinx.plan.forms import derivative_form
+from ffinx.plan.masters.sector_pool import Sector, sector_of
+from ffinx.plan.planner import Plan
+from ffinx.problem.model import DIMENSION, FamilyProblem, Form, Problem, Twist, TwistProblem
+from ffinx.verify.forms import inverse, parse_form
+from ffinx.verify.probes import INTERSECT, Probe, Tables, as_tables, submatrix
+from ffinx.verify.report import counted
+from ffinx.verify.solver.trial import Trial, require_equal
+
+# The least that Python takes for a word of a program.
+SECONDS_PER_WORD = 5e-7
+
+
+def check_integrability(trial: Trial) -> str:
+    """∂y Ax + Ax Ay = ∂x Ay + Ay Ax. A lone parameter is paired with another of the problem."""
+    wrt = list(trial.problem.wrt or ())
+    plans = dict.fromkeys(wrt, trial.plan)
+    if len(wrt) < 2:
+        spare = [name for name in _differentiable(trial.problem) if name not in wrt]
+        if not spare:
+            raise MethodError("there is only one parameter to differentiate in")
+        plans[spare[0]] = trial.on_our_masters(wrt=(spare[0],))
+    matrices = {x: trial.probe.tables(plan)["derive", x] for x, plan in plans.items()}
+    slopes: dict[tuple[int, str], Tables] = {}
+
+    def second_derivative(x: str, y: str) -> nmod_mat:
+        if (key := (id(plans[x]), y)) not in slopes:
+            slopes[key] = _slopes(trial, plans[x], y)
+        return slopes[key]["derive", x] + matrices[x] * matrices[y]
+
+    for x, y in combinations(plans, 2):
+        message = f"the derivatives in {x} and {y} do not commute"
+        require_equal(second_derivative(x, y), second_derivative(y, x), message)
+    return f"the derivatives in {', '.join(plans)} commute"
+
+
+def check_quadratic_relation(trial: Trial) -> str:
+    """∂C = A C + C Bᵀ, where C pairs the masters with those of 1/u, whose equations have the matrix B."""
+    problem = trial.problem
+    masters: Any = trial.masters
+    if isinstance(problem, TwistProblem):
+        matrices = {x: trial.answer["derive", x] for x in problem.wrt or ()}
+        _require_relation(trial, problem.twist, masters, matrices)
+        return "dC = A C + C B^T for the intersection matrix C of the masters"
+    baikov, sectors = Baikov(problem.family), list(dict.fromkeys(map(sector_of, masters)))
+    tops = [sector for sector in sectors if not any(sector < other for other in sectors)]
+    trial.every(tops, lambda top: _on_maximal_cut(trial, problem, baikov, top), "top sector")
+    return f"dC = A C + C B^T on the maximal cut of {counted(len(tops), 'top sector')}"
+
+
+def _on_maximal_cut(trial: Trial, problem: FamilyProblem, baikov: Baikov, sector: Sector) -> None:
+    """The sector's own block of A belongs to its twist, apart from a prefactor that all its forms share."""
+    masters: Any = trial.masters
+    twist, own = baikov.twist(sector), [i for i, m in enumerate(masters) if sector_of(m) == sector]
+    if twist is None or not twist.ring.variables:
+        raise MethodError("the maximal cut leaves nothing to integrate")
+    corner = tuple(int(line in sector) for line in range(len(problem.family.propagators)))
+    plain, matrices = baikov.form(corner, sector), {}
+    variables = Probe.fresh(len(twist.ring.variables), trial.draws).point
+    everywhere = Probe(variables + trial.probe.point, trial.probe.prime)
+    for x in problem.wrt or ():
+        whole, inner = baikov.derivative(corner, x, sector), derivative_form(twist, plain, x)
+        prefactor = (_value(whole, everywhere) - _value(inner, everywhere)) / _value(plain, everywhere)
+        matrices[x] = submatrix(trial.answer["derive", x], own, own)
+        for i in range(len(own)):
+            matrices[x][i, i] -= prefactor
+    _require_relation(trial, twist, [baikov.form(masters[i], sector) for i in own], matrices)
+
+
+def _require_relation(
+    trial: Trial, twist: Twist, masters: Sequence[Form], matrices: dict[str, nmod_mat]
+) -> None:
+    dual_problem = TwistProblem(inverse(twist), wrt=tuple(matrices))
+    dual = trial.planned(dual_problem)
+    duals = tuple(parse_form(str(text), dual_problem) for text in dual.masters or ())
+    if len(duals) != len(masters):
+        raise MethodError(
+            f"the twist alone has {counted(len(duals), 'master')} and the answer {len(masters)}, "
+            "as with symmetries or regulated poles"
+        )
+    if not masters:
+        raise MethodError("there are no masters")
+    pairing = trial.planned(TwistProblem(twist, left=tuple(masters), right=duals))
+    c, b = trial.probe.tables(pairing)[INTERSECT], trial.probe.tables(dual)
+    if c.rank() < len(masters):
+        raise MethodError("the intersection matrix of the masters is singular, so it does not fix A")
+    for x, a in matrices.items():
+        expected = a * c + c * b["derive", x].transpose()
+        message = f"the derivative of the intersection matrix in {x} is not A C + C B^T"
+        require_equal(_slopes(trial, pairing, x)[INTERSECT], expected, message)
+
+
+def _differentiable(problem: Problem) -> list[str]:
+    if isinstance(problem, FamilyProblem):
+        return [name for name in problem.parameters if name != DIMENSION]
+    names, exponents = problem.twist.ring.names, problem.twist.exponents
+    return [x for x in problem.parameters if not any(e.derivative(names.index(x)) for e in exponents)]
+
+
+def _value(form: Form, probe: Probe) -> nmod:
+    total = nmod(0, probe.prime)
+    for term in form.terms:
+        value = probe.value(term.coefficient)
+        for polynomial, power in term.powers:
+            value *= nmod(polynomial(*probe.residues), probe.prime) ** power
+        total += value
+    return total
+
+
+def _slopes(trial: Trial, plan: Plan, parameter: str) -> Tables:
+    """The derivative of every entry, by the chain rule through the plan's program."""
+    trial.afford(len(plan.program.code) * SECONDS_PER_WORD)
+    prime, names = trial.probe.prime, trial.problem.parameters
+    inputs = [
+        _Jet(nmod(value, prime), nmod(int(name == parameter), prime))
+        for name, value in zip(names, trial.probe.residues, strict=True)
+    ]
+    outputs = interpret(
+        plan.program, inputs, lambda c: _Jet(nmod(c, prime), nmod(0, prime)), lambda _: trial.budget.tick()
+    )
+    return as_tables(plan, (jet.slope for jet in outputs), prime)
+
+
+@dataclass(slots=True)
+class _Jet:
+    value: nmod
+    slope: nmod
+
+    def __add__(self, other: _Jet) -> _Jet:
+        return _Jet(self.value + other.value, self.slope + other.slope)
+
+    def __mul__(self, other: _Jet) -> _Jet:
+        return _Jet(self.value * other.value, self.value * other.slope + self.slope * other.value)
+
+    def __pow__(self, power: int) -> _Jet:
+        lower = self.value ** (power - 1)
+        return _Jet(lower * self.value, lower * self.slope * power)

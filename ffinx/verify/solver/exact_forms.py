@@ -1,0 +1,120 @@
+"""Total derivatives, taken through the whole solver, must come out as zero."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from flint import nmod, nmod_mat
+
+from ffinx.errors import CheckError
+from ffinx.plan.masters.sector_pool import sector_of
+from ffinx.problem.model import Family, FamilyProblem, Integral, TwistProblem
+from ffinx.verify.forms import divergence, inverse
+from ffinx.verify.probes import DECOMPOSE, INTERSECT, Probe, is_zero, submatrix
+from ffinx.verify.report import counted
+from ffinx.verify.solver.trial import Trial, require_equal
+
+TARGETS_SEEDED = 3
+
+
+def check_exact_forms(trial: Trial) -> str:
+    problem, counts = trial.problem, []
+    parts: list[Callable[[], int]] = []
+    if isinstance(problem, FamilyProblem):
+        noun, parts = "integration-by-parts identity", _family_parts(trial, problem)
+    else:
+        noun = "exact form"
+        if INTERSECT in trial.answer:
+            parts.append(partial(_pair_to_zero, trial, problem))
+        if trial.plan.masters is not None:
+            parts.append(partial(_decompose_to_zero, trial, problem))
+    trial.every(parts, lambda part: counts.append(part()), "set of forms")
+    return f"zero for {counted(sum(counts), noun)}"
+
+
+def _pair_to_zero(trial: Trial, problem: TwistProblem) -> int:
+    twist, left, right = problem.twist, problem.left or (), problem.right or ()
+    lefts = (*left, *(divergence(twist, [form], trial.draws) for form in left))
+    rights = (*right, *(divergence(inverse(twist), [form], trial.draws) for form in right))
+    larger = TwistProblem(twist, left=lefts, right=rights)
+    matrix = trial.probe.tables(trial.planned(larger))[INTERSECT]
+    for i, a in enumerate(lefts):
+        for j, b in enumerate(rights):
+            if (i >= len(left) or j >= len(right)) and matrix[i, j]:
+                raise CheckError(f"<{a.text} | {b.text}> is not zero")
+    own = submatrix(matrix, range(len(left)), range(len(right)))
+    require_equal(own, trial.answer[INTERSECT], "the answer changes when exact forms are listed too")
+    return len(left) + len(right)
+
+
+def _decompose_to_zero(trial: Trial, problem: TwistProblem) -> int:
+    forms: list[Any] = [*trial.masters, *(problem.targets or ())]
+    exact = [divergence(problem.twist, [form], trial.draws) for form in forms]
+    rows = _decomposed(trial, exact)
+    for i, form in enumerate(exact):
+        if not is_zero(submatrix(rows, [i])):
+            raise CheckError(f"the exact form {form.text} has nonzero coefficients")
+    return len(exact)
+
+
+def _decomposed(trial: Trial, items: Sequence[Any]) -> nmod_mat:
+    """A row for each item, from a plan that must also give the answer's own rows."""
+    targets = trial.problem.targets or ()
+    matrix = trial.probe.tables(trial.on_our_masters(targets=(*items, *targets)))[DECOMPOSE]
+    if targets:
+        own = submatrix(matrix, range(len(items), matrix.nrows()))
+        require_equal(own, trial.answer[DECOMPOSE], "the answer changes when more targets are listed")
+    return submatrix(matrix, range(len(items)))
+
+
+def _family_parts(trial: Trial, problem: FamilyProblem) -> list[Callable[[], int]]:
+    """Identities around the masters, and then the dearer ones around the targets with the highest powers."""
+    masters: list[Any] = list(trial.masters)
+    targets = [t for t in problem.targets or () if problem.family.cut <= sector_of(t) and t not in masters]
+    targets.sort(key=lambda target: -sum(map(abs, target)))
+    seeds = masters, targets[:TARGETS_SEEDED]
+    return [partial(_identities_hold, trial, problem.family, each) for each in seeds if each]
+
+
+def _identities_hold(trial: Trial, family: Family, seeds: Sequence[Integral]) -> int:
+    identities = [(seed, each) for seed in seeds for each in _identities(family, seed, trial.probe) if each]
+    integrals = list(dict.fromkeys(integral for _, identity in identities for integral in identity))
+    rows = _decomposed(trial, integrals)
+    for seed, identity in identities:
+        weights = nmod_mat(1, len(integrals), [identity.get(i, 0) for i in integrals], trial.probe.prime)
+        if not is_zero(weights * rows):
+            raise CheckError(f"an integration-by-parts identity of {family.name}{list(seed)} does not hold")
+    return len(identities)
+
+
+def _identities(family: Family, seed: Integral, probe: Probe) -> Iterator[dict[Integral, nmod]]:
+    """0 = ∫ ∂/∂k · (q × the seed's integrand), in momentum space, so apart from Baikov's representation."""
+    loops, size = len(family.loop_momenta), len(seed)
+    momenta, products = loops + len(family.external_momenta), _scalar_products(family, probe)
+    dimension = nmod(probe.residues[0], probe.prime)
+    for k in range(loops):
+        for q in range(momenta):
+            identity: dict[Integral, nmod] = defaultdict(lambda: dimension * 0)
+            identity[seed] += dimension * (k == q)
+            for line, propagator in enumerate(family.propagators):
+                for (i, j), coefficient in propagator.coefficients.items():
+                    for other in [j] * (i == k) + [i] * (j == k):
+                        weight = probe.value(coefficient) * -seed[line]
+                        for lowered, part in enumerate(products[min(q, other), max(q, other)]):
+                            shifted = tuple(seed[n] + (n == line) - (n == lowered) for n in range(size))
+                            identity[shifted] += weight * part
+            yield {integral: weight for integral, weight in identity.items() if weight}
+
+
+def _scalar_products(family: Family, probe: Probe) -> dict[tuple[int, int], list[nmod]]:
+    """Each scalar product as its coefficient of each propagator, and last a constant."""
+    loops, lines = len(family.loop_momenta), family.propagators
+    keys = [(i, j) for i in range(loops) for j in range(i, loops + len(family.external_momenta))]
+    rows = [[probe.value(p.coefficients[key]) if key in p.coefficients else 0 for key in keys] for p in lines]
+    sides = [[*(int(p is other) for other in lines), -probe.value(p.constant)] for p in lines]
+    solved = nmod_mat(rows, probe.prime).solve(nmod_mat(sides, probe.prime))
+    products = dict(zip(keys, solved.tolist(), strict=True))
+    for i, row in enumerate(family.gram, loops):
+        products |= {(i, j): [0] * len(lines) + [probe.value(x)] for j, x in enumerate(row, loops)}
+    return products
