@@ -7,6 +7,7 @@ freedom keeps every coefficient a polynomial in the roots and the parameters.
 from __future__ import annotations
 
 import random
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
@@ -21,6 +22,7 @@ from ffinx.algebra.polynomials import (
     substitute,
     variable_degree,
 )
+from ffinx.algebra.sample import sample_point
 from ffinx.errors import MethodError
 
 TOWER_HEIGHT = 4
@@ -46,6 +48,7 @@ class Field:
     variables: int
     parameters: int
     minimal: tuple[Polynomial, ...] = ()
+    parent: Field | None = None
     _factors: dict[str, Factor] = field(default_factory=dict)
     _factorizations: dict[str, dict[Factor, int]] = field(default_factory=dict)
     _extensions: dict[str, Field] = field(default_factory=dict)
@@ -89,16 +92,60 @@ class Field:
             polynomial %= minimal
         return polynomial
 
-    def adjoin(self, factor: Factor, variable: int) -> tuple[Field, Polynomial, Polynomial]:
+    def adjoin(self, irreducible: Polynomial, variable: int) -> tuple[Field, Polynomial, Polynomial]:
         """The field in which a polynomial in one variable has the root -b/a, and a and b."""
         if len(self.minimal) == TOWER_HEIGHT:
             raise MethodError(f"a singular point needs more than {TOWER_HEIGHT} nested irrational numbers")
         root = self.generators[self._root(len(self.minimal))]
-        leading = coefficients(factor.polynomial, variable)[-1]
-        minimal = substitute(factor.polynomial, variable, root, leading, factor.degrees[variable])
-        minimal = minimal / leading
-        larger = Field(self.variables, self.parameters, (*self.minimal, minimal))
-        return self._extensions.setdefault(str(minimal), larger), leading, -root
+        leading = coefficients(irreducible, variable)[-1]
+        minimal = substitute(irreducible, variable, root, leading, degree(irreducible, variable))
+        return self._extension(self.reduce(minimal / leading)), leading, -root
+
+    def _extension(self, minimal: Polynomial) -> Field:
+        larger = Field(self.variables, self.parameters, (*self.minimal, minimal), self)
+        return self._extensions.setdefault(str(minimal), larger)
+
+    @cached_property
+    def numeric(self) -> Field:
+        """This field at the sample point of the parameters."""
+        return self.parent.numeric._extension(self.specialize(self.minimal[-1])) if self.parent else self
+
+    @cached_property
+    def _sample(self) -> dict[int, int]:
+        return dict(enumerate(sample_point(self.parameters), self.first_parameter))
+
+    def specialize(self, polynomial: Polynomial) -> Polynomial:
+        return polynomial.subs(self._sample) if self.holds_parameters(polynomial) else polynomial
+
+    def holds_parameters(self, polynomial: Polynomial) -> bool:
+        return any(d > 0 for d in polynomial.degrees()[self.first_parameter :])
+
+    def constant_content(self, polynomials: Iterable[Polynomial]) -> Polynomial:
+        """The greatest common divisor that is free of the variables."""
+        first, *others = sorted(polynomials, key=len)
+        common = self._leading(first)
+        for polynomial in (first, *others):
+            if common.is_constant():
+                return self.one
+            common = common.gcd(polynomial)
+        return common
+
+    def lift(self, factor: Factor, multiples: Iterable[Polynomial]) -> Polynomial:
+        """The polynomial that specialises to a factor over `numeric`, given one or more of its multiples."""
+
+        def matching(polynomials: Iterable[Polynomial]) -> Polynomial:
+            return next(p for p in polynomials if factor in self.numeric.factor(self.specialize(p)))
+
+        common = None
+        for multiple in multiples:
+            multiple = multiple / self.constant_content([multiple])
+            if self._variable_degrees(multiple) != factor.degrees:
+                multiple = matching(f for f, _ in factorize(multiple)[1])
+            if common is not None and self._variable_degrees(multiple) != factor.degrees:
+                multiple = self._gcd(common, multiple)
+            if self._variable_degrees(common := multiple) == factor.degrees:
+                return multiple / content(multiple)
+        return matching(f.polynomial for f in self.factor(common))
 
     def factor(self, polynomial: Polynomial) -> dict[Factor, int]:
         """The irreducible factors that hold a variable, with their multiplicities."""

@@ -69,10 +69,34 @@ class Chart:
             pairs=np.column_stack([left, right, np.zeros_like(left)]),
         )
 
+    def inner_polynomials(self) -> list[Polynomial]:
+        """What bounds the variety of the variables that remain."""
+        return [unit[0] for unit, singular in zip(self.units, self.singular, strict=True) if singular]
+
     def inner_factors(self) -> Factors:
-        """The singular factors of the twist in the variables that remain."""
-        leading = (unit[0] for unit, singular in zip(self.units, self.singular, strict=True) if singular)
-        return frozenset(factor for polynomial in leading for factor in self.field.factor(polynomial))
+        return frozenset(factor for p in self.inner_polynomials() for factor in self.field.factor(p))
+
+    def holds_parameters(self) -> bool:
+        polynomials = (*self.field.minimal, *(piece for unit in self.units for piece in unit.values()))
+        return any(map(self.field.holds_parameters, polynomials))
+
+    def specialized(self) -> Chart:
+        """The chart at the sample point of the parameters."""
+        units = tuple({g: self.field.specialize(piece) for g, piece in unit.items()} for unit in self.units)
+        return replace(self, field=self.field.numeric, units=units)
+
+    def without_contents(self) -> Chart:
+        """Common factors in the parameters become units of their own, so that they do not pile up."""
+        units, columns = list(self.units), list(range(len(self.units)))
+        for k, unit in enumerate(self.units):
+            if len(unit) > 1 or any(unit[0].degrees()[: self.field.variables]):
+                common = self.field.constant_content(unit.values())
+                if not common.is_constant():
+                    units[k] = {g: piece / common for g, piece in unit.items()}
+                    units.append({0: common})
+                    columns.append(k)
+        singular = tuple(self.singular[k] for k in columns)
+        return replace(self, units=tuple(units), singular=singular, powers=self.powers[:, columns])
 
     def enter(
         self, region: Region, monomials: Monomials, budget: Budget, dense: bool = False

@@ -18,7 +18,9 @@ SHEARS_TRIED = 12
 def ranked_orders(atlas: Atlas, polynomials: Sequence[Polynomial]) -> list[Coordinates]:
     """Orders of the variables, the most promising first: few special values, and those rational."""
     field = atlas.field
-    factors = frozenset(factor for p in polynomials for factor in field.factor(field.embed(p)))
+    factors = frozenset(
+        factor for p in polynomials for factor in field.factor(field.specialize(field.embed(p)))
+    )
     projector = atlas.projector(field)
     chains: list[tuple[float, tuple[int, ...]]] = [(1.0, ())]
     for _ in range(field.variables):
@@ -51,7 +53,9 @@ def shears(atlas: Atlas, polynomials: Sequence[Polynomial]) -> Iterator[Coordina
     for bound in range(SHEARS_TRIED):
         shear = tuple(tuple(draws.randint(-bound, bound) * (j > i) for j in order) for i in order)
         coordinates = Coordinates(order, shear if any(map(any, shear)) else None)
-        factors = frozenset(f for p in polynomials for f in field.factor(field.embed(coordinates.apply(p))))
+        factors = frozenset(
+            f for p in polynomials for f in field.factor(field.specialize(field.embed(coordinates.apply(p))))
+        )
         if _is_monic(atlas, factors, order):
             yield coordinates
 

@@ -9,6 +9,7 @@ from ffinx.algebra.polynomials import coefficients
 from ffinx.budget import Budget
 
 Factors: TypeAlias = frozenset[Factor]
+Origin: TypeAlias = tuple[int, frozenset[int], tuple[Factor, ...]]
 
 # An elimination that can only remove spurious factors is skipped above this estimated cost.
 OPTIONAL_COST = 200_000
@@ -31,6 +32,7 @@ class Projector:
         self._singles: dict[tuple[Factor, int], Factors] = {}
         self._pairs: dict[tuple[Factor, Factor, int], Factors] = {}
         self._projections: dict[tuple[Factors, frozenset[int]], Factors | None] = {}
+        self._dear: dict[tuple[Factors, frozenset[int]], Factors] = {}
 
     def levels(self, factors: Factors, order: tuple[int, ...]) -> list[list[Factor]] | None:
         """For each variable, the polynomials whose roots in it are singular once the later ones are gone.
@@ -48,7 +50,9 @@ class Projector:
             if position:
                 gone = frozenset(order[position:])
                 cheap = self.cheap_projection(factors, gone)
-                current = self._eliminate(current, variable) if cheap is None else cheap
+                if cheap is None and (factors, gone) not in self._dear:
+                    self._dear[factors, gone] = self._eliminate(current, variable)
+                current = self._dear[factors, gone] if cheap is None else cheap
         return found
 
     def cheap_projection(self, factors: Factors, gone: frozenset[int]) -> Factors | None:
@@ -64,6 +68,25 @@ class Projector:
                     result = after if result is None else result & after
             self._projections[factors, gone] = result
         return self._projections[factors, gone]
+
+    def origin(self, factors: Factors, gone: frozenset[int], factor: Factor) -> Origin:
+        """The smallest known elimination that gave a factor: the variable, those gone before, the parents."""
+        found: list[Origin] = []
+        for variable in sorted(gone):
+            before = gone - {variable}
+            earlier = self.cheap_projection(factors, before) or self._dear.get((factors, before), frozenset())
+            if factor in earlier:
+                found.append(self.origin(factors, before, factor))
+            holding = in_order(f for f in earlier if f.degrees[variable])
+            found += [
+                (variable, before, (f,)) for f in holding if factor in self._singles.get((f, variable), ())
+            ]
+            found += [
+                (variable, before, pair)
+                for pair in combinations(holding, 2)
+                if factor in self._pairs.get((*pair, variable), ())
+            ]
+        return min(found, key=lambda origin: cost(frozenset(origin[2]), origin[0]))
 
     def _eliminate(self, factors: Factors, variable: int) -> Factors:
         holding = in_order(f for f in factors if f.degrees[variable])

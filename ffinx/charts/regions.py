@@ -1,5 +1,6 @@
 """The regions of a twist: how the inner variables can scale as the outer one nears a special value."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -45,6 +46,7 @@ class Region:
 
     field: Field
     steps: tuple[Step, ...]
+    special: Factor | None = None  # Its root is the special value, which is otherwise infinity.
 
 
 class Atlas:
@@ -64,18 +66,30 @@ class Atlas:
         """Every region at every special value of `variables[0]`."""
         if (factors, variables) not in self._regions:
             levels = self.projector(field).levels(factors, variables)
-            found = [] if levels is None else list(_Walk(variables, self.budget).regions(field, levels))
+            found = [] if levels is None else Walk(field, variables, levels, self.budget).regions()
             self._regions[factors, variables] = found
         return self._regions[factors, variables]
 
 
 def points_on_a_line(field: Field, factors: Factors, budget: Budget) -> list[Region]:
     """The roots of the factors, however few, and infinity: the regions of a twist with an exponential."""
-    return list(_Walk((0,), budget).regions(field, [in_order(factors)]))
+    return Walk(field, (0,), [in_order(factors)], budget).regions()
+
+
+def centre(field: Field, irreducible: Polynomial, variable: int, measure: int = 0) -> tuple[Field, Step]:
+    """The step that moves a root of the polynomial to zero, and the field in which that root lies."""
+    degrees = irreducible.degrees()[: field.variables]
+    if degrees[variable] == 1:
+        offset, scale = coefficients(irreducible, variable)
+    elif sum(degrees) == degrees[variable]:
+        field, scale, offset = field.adjoin(irreducible, variable)
+    else:
+        raise AlgebraicCentreError("a region is centred on an algebraic function of the other variables")
+    return field, Step(variable, field.generators[variable] - offset, scale, measure=measure)
 
 
 @dataclass(frozen=True)
-class _Branch:
+class Branch:
     """A region under construction, with the singular polynomials of the variable being placed."""
 
     field: Field
@@ -83,43 +97,62 @@ class _Branch:
     singular: list[Polynomial]
 
 
-class _Walk:
+class Walk:
     """The Newton–Puiseux trees of the inner variables, one inside the other."""
 
-    def __init__(self, variables: tuple[int, ...], budget: Budget) -> None:
-        self.outer, self.inner, self.budget = variables[0], variables[1:], budget
+    def __init__(
+        self, field: Field, variables: tuple[int, ...], levels: list[list[Factor]], budget: Budget
+    ) -> None:
+        self.field, self.variables, self.levels, self.budget = field, variables, levels, budget
+        self.outer = variables[0]
 
-    def regions(self, field: Field, levels: list[list[Factor]]) -> Iterator[Region]:
-        inner = [[factor.polynomial for factor in level] for level in levels[1:]]
-        for factor in levels[0]:
-            larger, step = self._centre(field, factor, self.outer, measure=1)
-            yield from self._place(larger, (step,), inner, 0)
-        infinity = Step(self.outer, field.one, field.one, pole=1, measure=-1)
-        yield from self._place(field, (infinity,), inner, 0)
+    def regions(self) -> list[Region]:
+        return [region for special in (*self.levels[0], None) for region in self.regions_at(special)]
 
-    def _place(
-        self, field: Field, steps: tuple[Step, ...], levels: list[list[Polynomial]], depth: int
-    ) -> Iterator[Region]:
-        if depth == len(self.inner):
-            yield Region(field, steps)
+    def regions_at(self, special: Factor | None) -> Iterator[Region]:
+        infinity = self.field, Step(self.outer, self.field.one, self.field.one, pole=1, measure=-1)
+        field, step = infinity if special is None else self.special_value(special)
+        for branch in self._place(Branch(field, (step,), []), 1):
+            yield Region(branch.field, branch.steps, special)
+
+    def leads_on(self, steps: tuple[Step, ...]) -> bool:
+        """Whether the regions that begin with these steps are wanted."""
+        return True
+
+    def special_value(self, factor: Factor) -> tuple[Field, Step]:
+        return centre(self.field, factor.polynomial, self.outer, measure=1)
+
+    def cluster(self, branch: Branch, factor: Factor, variable: int) -> tuple[Field, Step] | None:
+        """The step into a cluster of roots, unless no region in it is wanted."""
+        return centre(branch.field, factor.polynomial, variable)
+
+    def _place(self, branch: Branch, position: int) -> Iterator[Branch]:
+        if position == len(self.variables):
+            yield branch
             return
-        root = self._advance(_Branch(field, (), levels[depth]), *steps)
-        for vertex in self._vertices(root, self.inner[depth], inside=False):
-            yield from self._place(vertex.field, vertex.steps, levels, depth + 1)
+        singular = [factor.polynomial for factor in self.levels[position]]
+        root = self.advance(Branch(branch.field, (), singular), *branch.steps)
+        for vertex in self._vertices(root, self.variables[position], inside=False):
+            yield from self._place(vertex, position + 1)
 
-    def _vertices(self, branch: _Branch, variable: int, inside: bool) -> Iterator[_Branch]:
+    def _vertices(self, branch: Branch, variable: int, inside: bool) -> Iterator[Branch]:
         """The scales at which roots part. Inside a cluster, only those smaller than the present one."""
         self.budget.tick()
         slopes = {slope for p in branch.singular for slope in self._slopes(p, variable)}
         for slope in sorted(slope for slope in slopes if slope > 0 or not inside):
-            scaled = self._advance(branch, *self._scaling(branch.field, variable, slope))
-            roots = self._leading_roots(scaled, variable)
+            scaling = self._scaling(branch.field, variable, slope)
+            if not self.leads_on((*branch.steps, *scaling)):
+                continue
+            scaled = self.advance(branch, *scaling)
+            roots: Counter[Factor] = Counter()
+            for polynomial in scaled.singular:
+                roots.update(self.leading_roots(scaled.field, polynomial, variable))
             if sum(factor.degrees[variable] for factor in roots) > 1:
                 yield scaled
             for factor, multiplicity in roots.items():
-                if multiplicity > 1 and factor.polynomial != scaled.field.generators[variable]:
-                    larger, step = self._centre(scaled.field, factor, variable)
-                    cluster = self._advance(_Branch(larger, scaled.steps, scaled.singular), step)
+                repeated = multiplicity > 1 and factor.polynomial != scaled.field.generators[variable]
+                if repeated and (entry := self.cluster(scaled, factor, variable)):
+                    cluster = self.advance(Branch(entry[0], scaled.steps, scaled.singular), entry[1])
                     yield from self._vertices(cluster, variable, inside=True)
 
     def _slopes(self, polynomial: Polynomial, variable: int) -> list[Fraction]:
@@ -142,34 +175,20 @@ class _Walk:
             steps.append(Step(variable, y * t ** max(power, 0), field.one, max(-power, 0), power))
         return steps
 
-    def _leading_roots(self, branch: _Branch, variable: int) -> dict[Factor, int]:
-        roots: dict[Factor, int] = {}
-        for polynomial in branch.singular:
-            leading = polynomial % branch.field.generators[self.outer]
-            if degree(leading, variable):
-                for factor, multiplicity in branch.field.factor(leading).items():
-                    if factor.degrees[variable]:
-                        roots[factor] = roots.get(factor, 0) + multiplicity
-        return roots
+    def leading_roots(self, field: Field, polynomial: Polynomial, variable: int) -> dict[Factor, int]:
+        leading = polynomial % field.generators[self.outer]
+        if not degree(leading, variable):
+            return {}
+        return {factor: count for factor, count in field.factor(leading).items() if factor.degrees[variable]}
 
-    def _centre(self, field: Field, factor: Factor, variable: int, measure: int = 0) -> tuple[Field, Step]:
-        """The step that moves a root of the factor to zero, and the field in which that root lies."""
-        if factor.degrees[variable] == 1:
-            offset, scale = coefficients(factor.polynomial, variable)
-        elif sum(factor.degrees) == factor.degrees[variable]:
-            field, scale, offset = field.adjoin(factor, variable)
-        else:
-            raise AlgebraicCentreError("a region is centred on an algebraic function of the other variables")
-        return field, Step(variable, field.generators[variable] - offset, scale, measure=measure)
-
-    def _advance(self, branch: _Branch, *steps: Step) -> _Branch:
+    def advance(self, branch: Branch, *steps: Step) -> Branch:
         t, singular = branch.field.generators[self.outer], []
         for polynomial in branch.singular:
             for step in steps:
                 polynomial = step.apply(polynomial, t, branch.field, degree(polynomial, step.variable))
             power = order(polynomial, self.outer)
             singular.append(polynomial / t**power if power else polynomial)
-        return _Branch(branch.field, branch.steps + steps, singular)
+        return Branch(branch.field, branch.steps + steps, singular)
 
 
 def _slope(left: tuple[int, int], right: tuple[int, int]) -> Fraction:

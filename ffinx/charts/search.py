@@ -1,12 +1,13 @@
 """The charts of a pairing: every path of regions along which some pair of forms can have a residue."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.charts.chart import Chart, Monomials
+from ffinx.charts.lifting import lift_regions
 from ffinx.charts.pairing import Pairing
-from ffinx.charts.regions import Atlas, points_on_a_line
+from ffinx.charts.regions import Atlas, Region, points_on_a_line
 
 
 @dataclass(frozen=True)
@@ -36,29 +37,58 @@ class ChartedPairing:
     charts: list[Chart]
 
 
-def chart_pairing(atlas: Atlas, pairing: Pairing, coordinates: Coordinates) -> ChartedPairing:
-    return ChartedPairing(pairing, coordinates, list(_find_charts(atlas, pairing, coordinates)))
-
-
-def _find_charts(atlas: Atlas, pairing: Pairing, coordinates: Coordinates) -> Iterator[Chart]:
+def chart_pairing(
+    atlas: Atlas, pairing: Pairing, coordinates: Coordinates, numeric: bool = False
+) -> ChartedPairing:
+    """Numeric charts hold at the sample point of the parameters alone, which is enough for any check."""
     monomials = pairing.monomials
-    if not (len(monomials.left) and len(monomials.right)):
-        return
     sheared = replace(monomials, polynomials=tuple(map(coordinates.apply, monomials.polynomials)))
     whole = Chart.whole(atlas.field, sheared)
-    if pairing.slope is None:
-        yield from _descend(atlas, monomials, whole, coordinates.order)
-        return
-    for region in points_on_a_line(atlas.field, whole.inner_factors(), atlas.budget):
-        if chart := whole.enter(region, monomials, atlas.budget, dense=True):
-            yield chart
+    charts: Iterable[Chart | None]
+    if not len(whole.pairs):
+        charts = []
+    elif pairing.slope is not None:
+        points = points_on_a_line(atlas.field, whole.inner_factors(), atlas.budget)
+        charts = (whole.enter(region, monomials, atlas.budget, dense=True) for region in points)
+    elif numeric or not whole.holds_parameters():
+        charts = _numeric_charts(atlas, monomials, whole.specialized(), coordinates.order)
+    else:
+        charts = _exact_charts(atlas, monomials, whole, coordinates.order)
+    return ChartedPairing(pairing, coordinates, [chart for chart in charts if chart])
 
 
-def _descend(atlas: Atlas, monomials: Monomials, chart: Chart, order: tuple[int, ...]) -> Iterator[Chart]:
+def _numeric_charts(
+    atlas: Atlas, monomials: Monomials, chart: Chart, order: tuple[int, ...]
+) -> Iterator[Chart]:
     if not order:
         yield chart
         return
     for region in atlas.regions(chart.field, chart.inner_factors(), order):
+        yield from _inside(atlas, monomials, chart, region, order)
+
+
+def _inside(
+    atlas: Atlas, monomials: Monomials, chart: Chart, region: Region, order: tuple[int, ...]
+) -> Iterator[Chart]:
+    atlas.budget.tick()
+    if inner := chart.enter(region, monomials, atlas.budget):
+        yield from _numeric_charts(atlas, monomials, inner, order[1:])
+
+
+def _exact_charts(
+    atlas: Atlas, monomials: Monomials, chart: Chart, order: tuple[int, ...]
+) -> Iterator[Chart]:
+    if not order:
+        yield chart
+        return
+    scout = chart.specialized()
+    regions = atlas.regions(scout.field, scout.inner_factors(), order)
+    if any(map(chart.field.holds_parameters, (*chart.field.minimal, *chart.inner_polynomials()))):
+        wanted = [region for region in regions if any(_inside(atlas, monomials, scout, region, order))]
+        regions = (
+            list(lift_regions(atlas, chart.field, chart.inner_polynomials(), order, wanted)) if wanted else []
+        )
+    for region in regions:
         atlas.budget.tick()
         if inner := chart.enter(region, monomials, atlas.budget):
-            yield from _descend(atlas, monomials, inner, order[1:])
+            yield from _exact_charts(atlas, monomials, inner.without_contents(), order[1:])

@@ -65,7 +65,7 @@ def _charted(workspace: Workspace, pairing: Pairing, checked: Pairing) -> Iterat
     atlas, best = workspace.atlas(pairing.ring), None
     for coordinates in _safe_coordinates(workspace, checked):
         try:
-            yield chart_pairing(atlas, checked if best else pairing, coordinates)
+            yield chart_pairing(atlas, checked if best else pairing, coordinates, numeric=best is not None)
             best = coordinates
         except AlgebraicCentreError:
             continue
@@ -74,7 +74,7 @@ def _charted(workspace: Workspace, pairing: Pairing, checked: Pairing) -> Iterat
             "in every order of the variables that was tried, a region is centred on an algebraic function of "
             "the other variables; ffinx cannot chart this twist"
         )
-    yield chart_pairing(atlas, checked, best)
+    yield chart_pairing(atlas, checked, best, numeric=True)
 
 
 def _safe_coordinates(workspace: Workspace, pairing: Pairing) -> Iterator[Coordinates]:

@@ -23,6 +23,7 @@ from ffinx.plan.masters.limit import leading_columns
 from ffinx.plan.psi.solver import ResonanceError
 from ffinx.plan.tape.linear import independent_rows
 from ffinx.plan.tape.recording import SHADOW_PRIME, Nodes
+from ffinx.plan.tape.tape import Tape
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import Form, Twist
 
@@ -116,15 +117,24 @@ class Functionals:
                 except (AlgebraicCentreError, ResonanceError, _TooFewError) as failure:
                     self._failures.append(failure)
 
+    def _sample(
+        self, forms: Sequence[Form], duals: Sequence[Form], approach: Approach, coordinates: Coordinates
+    ) -> tuple[Tape, Nodes]:
+        """The intersection matrix at the sample point alone."""
+        pairing, tape = (
+            Pairing(self.twist, forms, duals, approach.regulators),
+            self.workspace.blank_tape(True),
+        )
+        return tape, self.workspace.record(
+            chart_pairing(self._atlas, pairing, coordinates, numeric=True), tape
+        )
+
     def _find_bases(self, approach: Approach, coordinates: Coordinates) -> _Bases:
         pool, rank = approach.pool, 0
         for _ in range(GROWTHS):
             forms, duals = pool.forms(), pool.duals()
-            pairing = Pairing(self.twist, list(forms.values()), duals, approach.regulators)
-            source = self.workspace.blank_tape(regulated=True)
-            matrix = self.workspace.record(chart_pairing(self._atlas, pairing, coordinates), source)
-            rank = len(independent_rows(source, matrix))
-            tape = self.workspace.blank_tape()
+            source, matrix = self._sample(list(forms.values()), duals, approach, coordinates)
+            rank, tape = len(independent_rows(source, matrix)), self.workspace.blank_tape()
             columns = leading_columns(source, matrix, tape, rank) if rank else {}
             rows = independent_rows(tape, np.array(list(columns.values()), np.int32).T)
             found = dict(list(forms.items())[row] for row in rows)
@@ -134,29 +144,40 @@ class Functionals:
         raise _TooFewError(f"the intersection matrix has rank {rank} where {approach.dimension} is expected")
 
     def _evaluate(self, forms: Sequence[Form]) -> Nodes:
-        bases, workspace = self._bases, self.workspace
-        basis, rank = list(bases.forms.values()), len(bases.duals)
+        bases, workspace, rank = self._bases, self.workspace, len(self._bases.duals)
         if not rank:
             self._regulated_shadows = np.zeros((len(forms), 0), np.uint64)
             return np.zeros((len(forms), 0), np.int32)
-        sample = [*most_singular(basis, len(basis)), *most_singular(forms, 2)]
-        exact = exact_form(self.twist, sample, [*self.twist.factors, *bases.approach.regulated])
-        pairing = Pairing(self.twist, [*basis, *forms, exact], bases.duals, bases.approach.regulators)
-        charted, source = (
-            chart_pairing(self._atlas, pairing, bases.coordinates),
-            workspace.blank_tape(regulated=True),
-        )
+        rows = [*bases.forms.values(), *forms]
+        expected = self._checked_shadows(rows)
+        self._regulated_shadows = expected[rank:]
+        pairing = Pairing(self.twist, rows, bases.duals, bases.approach.regulators)
+        charted, source = chart_pairing(self._atlas, pairing, bases.coordinates), workspace.blank_tape(True)
         matrix = workspace.record(charted, source)
-        self._regulated_shadows = source.shadows(matrix[rank:-1])
+        if not np.array_equal(source.shadows(matrix), expected):
+            raise CheckError("the exact charts disagree with the numeric ones")
+        workspace.keep(charted)
+        return _limit(source, matrix, workspace.tape)[rank:]
+
+    def _checked_shadows(self, rows: list[Form]) -> np.ndarray:
+        """The intersection matrix at the sample point, once its limit has passed the checks."""
+        bases, rank = self._bases, len(self._bases.duals)
+        terms = [*most_singular(rows[:rank], rank), *most_singular(rows[rank:], 2)]
+        exact = exact_form(self.twist, terms, [*self.twist.factors, *bases.approach.regulated])
+        source, matrix = self._sample([*rows, exact], bases.duals, bases.approach, bases.coordinates)
         if len(independent_rows(source, matrix[:rank])) < rank:
             raise _TooFewError("the intersection matrix of the masters is singular")
-        columns = np.array(list(leading_columns(source, matrix, workspace.tape, rank).values())).T
-        if columns[-1].any():
+        tape = self.workspace.blank_tape()
+        limit = _limit(source, matrix, tape)
+        if limit[-1].any():
             raise CheckError("an exact form does not pair to zero")
-        if len(independent_rows(workspace.tape, columns[:rank])) < rank:
+        if len(independent_rows(tape, limit[:rank])) < rank:
             raise _TooFewError("a coefficient has no limit as the regulators go to zero")
-        workspace.keep(charted)
-        return columns[rank:-1]
+        return source.shadows(matrix[:-1])
+
+
+def _limit(source: Tape, matrix: Nodes, target: Tape) -> Nodes:
+    return np.array(list(leading_columns(source, matrix, target, matrix.shape[1]).values())).T
 
 
 def _explain(failures: list[MethodError]) -> str:

@@ -1,6 +1,5 @@
 """A straight-line program under construction. Its values are nodes, handled an array at a time."""
 
-import random
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.algebra.quotients import Quotient
+from ffinx.algebra.sample import sample_point
 from ffinx.budget import Budget, BudgetError
 from ffinx.charts.support import Integers
 from ffinx.plan.tape.recording import (
@@ -34,8 +34,7 @@ class Tape:
         self.reel = Reel(np.empty(1 << 12, np.int32), np.empty(1 << 10, np.uint64), np.zeros(2, np.int64))
         self.constants: dict[fmpq | int, int] = {}
         self.numbers([0, 1, -1])
-        draws = random.Random(SHADOW_PRIME)
-        self.inputs = [self._leaf(draws.randrange(1, SHADOW_PRIME)) for _ in range(inputs)]
+        self.inputs = list(map(self._leaf, sample_point(inputs)))
         self._monomials: dict[tuple[int, ...], int] = {(): ONE}
 
     @property
