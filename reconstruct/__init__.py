@@ -2,6 +2,7 @@
 
 from reconstruct.api import Result, reconstruct
 from reconstruct.boxes import from_galois, pointwise
+from reconstruct.compiled_cache import ensure_compiled_cache as _ensure_compiled_cache
 from reconstruct.errors import InconsistentBoxError, LimitExceededError, NoValuesError, ReconstructionError
 from reconstruct.function import RationalFunction
 from reconstruct.limits import Limits
@@ -18,3 +19,5 @@ __all__ = [
     "pointwise",
     "reconstruct",
 ]
+
+_ensure_compiled_cache()

@@ -33,6 +33,10 @@ def _lines(table: ChartTable) -> Iterator[str]:
     yield f"{title(table)}: {count} chart{'s' * (count != 1)}"
     limit = f", in the limit {', '.join(table.regulators)} → 0" if table.regulators else ""
     yield f"  u = {_twist_text(table.twist)}{limit}"
+    if table.purpose == "decompose":
+        yield "  The forms are the problem's, and the solver's own dual forms and test form."
+    poles = [table.twist.ring.text(curve) for curve in table.curves if curve not in table.twist.factors]
+    yield from (f"  A form has a pole on {pole} = 0" for pole in poles)
     if not (count and ring.variables):
         return
     small = " ≪ ".join(f"|{t}|" for t in ring.variables)

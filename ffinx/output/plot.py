@@ -130,20 +130,22 @@ def _draw(axes: Any, table: ChartTable, values: Mapping[str, Fraction]) -> None:
 
     grid = np.meshgrid(*(np.linspace(*window, _GRID) for window in windows))
     for number, (curve, original) in enumerate(zip(curves, table.curves, strict=True)):
-        style = {"color": f"C{number % 10}", "linestyle": "-" if original in table.twist.factors else "--"}
+        is_pole = original not in table.twist.factors
+        style = {"color": f"C{number % 10}", "linestyle": "--" if is_pole else "-"}
         # A contour follows a change of sign, which a repeated factor lacks.
         heights = [_value(factor, grid) for factor, _ in factorize(curve)[1]]
         visible = [height for height in heights if height.min() < 0 < height.max()]
         for height in visible:
             axes.contour(*grid, height, [0], colors=style["color"], linestyles=style["linestyle"])
-        label = textwrap.shorten(ring.text(original), 60, placeholder=" …") + " = 0"
+        label = textwrap.shorten(ring.text(original), 50, placeholder=" …") + " = 0" + ", a pole" * is_pole
         axes.plot([], [], label=label + " (no real arc in view)" * (not visible), **style)
 
     edges = [_frame(axes, i, window, ring.variables[i]) for i, window in enumerate(windows)]
     for point, numbers in real.items():
         place = [min(z.real, edge) for z, edge in zip(point, edges, strict=True)]
         axes.plot(*place, "o", color="black", markerfacecolor="white" if math.inf in point else "black")
-        axes.annotate(_numbers(numbers), place, xytext=(-6, 6), textcoords="offset points", ha="right")
+        backing = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.8}
+        axes.annotate(_numbers(numbers), place, (-7, 7), textcoords="offset points", ha="right", bbox=backing)
     for point, numbers in points.items():
         if point not in real:
             label = f"not real: {_numbers(numbers)} at ({', '.join(map(_complex_text, point))})"
