@@ -1,6 +1,7 @@
 """A result as a list of rules: a table of Kira's, or what ffinx writes for Mathematica and FORM."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -41,25 +42,24 @@ def read_rules(
     return result
 
 
-def calls(root: Node) -> Iterator[Call]:
+def _calls(root: Node) -> Iterator[Call]:
     """The calls that name something, as against those that only build a list or a rule."""
     return (n for n in walk(root) if isinstance(n, Call) and n.name not in ("List", "Rule", "exp"))
 
 
-class _Rules:
-    problem: Problem
-
+class _Rules(ABC):
     def __init__(self, expression: Expression, problem: Problem, limits: Limits) -> None:
         self.expression, self.problem, self.limits, self.result = expression, problem, limits, Result()
         self._integers = Evaluator(expression, {}, int, limits)
         tree = expression.tree
         self.parts = tree.arguments if isinstance(tree, Call) and tree.name == "List" else [tree]
 
-    def read(self) -> Result:
-        raise NotImplementedError
+    @abstractmethod
+    def read(self) -> Result: ...
 
+    @abstractmethod
     def item(self, call: Call) -> Item:
-        raise NotImplementedError
+        """The integral or the form that a call names."""
 
     def rule(self, node: Node) -> tuple[Call, Node]:
         match node:
@@ -77,7 +77,7 @@ class _Rules:
         self.add(key, self.item(left), right)
 
     def add(self, key: Key, item: Item, right: Node) -> None:
-        self.result.masters += map(self.item, calls(right))
+        self.result.masters += map(self.item, _calls(right))
         self.result.names |= names_in(right)
         self.result.relations.append(Relation(key, item, Formula(self.expression, right, self.item)))
 
@@ -89,7 +89,7 @@ class _FamilyRules(_Rules):
     problem: FamilyProblem
 
     def read(self) -> Result:
-        heads = {call.name for call in calls(self.expression.tree)} - HEADS
+        heads = {call.name for call in _calls(self.expression.tree)} - HEADS
         # A table of one family need not call it what the problem does.
         self._head = heads.pop() if len(heads) == 1 else self.problem.family.name
         for part in self.parts:
@@ -97,7 +97,7 @@ class _FamilyRules(_Rules):
                 case Call(_, "Rule", [Call(_, "master"), Call() as master]):
                     self._list(master)
                 case Call(_, "Rule"):
-                    if all(call.name in (self._head, "derive") for call in calls(part)):
+                    if all(call.name in (self._head, "derive") for call in _calls(part)):
                         self.relation(*self.rule(part))
                     else:
                         self.result.pass_over("with integrals of other families")

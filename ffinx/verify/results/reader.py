@@ -10,11 +10,11 @@ from ffinx.output.names import HEADS, spelling
 from ffinx.problem.expressions.parser import parse
 from ffinx.problem.expressions.tree import Call, Expression, Name, Node, Product, Sum, names_in, walk
 from ffinx.problem.limits import Limits
-from ffinx.problem.model import Problem
+from ffinx.problem.model import FamilyProblem, Problem
 from ffinx.problem.sources.files import read_text
 from ffinx.verify.results.claims import Formula, Result
 from ffinx.verify.results.from_json import read_json
-from ffinx.verify.results.from_rules import calls, read_rules
+from ffinx.verify.results.from_rules import read_rules
 
 # An answer can be far longer than any problem.
 _CHARACTERS = 200_000_000
@@ -48,7 +48,7 @@ def read_result(text: str, where: str, problem: Problem) -> Result:
     for node in walk(tree):
         if isinstance(node, Name | Call):
             node.name = originals.get(node.name, node.name)
-    if any(calls(tree)):
+    if any(_is_rule_or_integral(node, problem) for node in walk(tree)):
         return read_rules(expression, text, originals, problem, limits)
     return Result(matrix=_matrix(expression, tree), names=names_in(tree))
 
@@ -70,7 +70,8 @@ def _blank(match: re.Match[str]) -> str:
 def _statements_as_rules(text: str) -> str:
     """FORM's `id left = right;` as a list of `left → right,`."""
     text = re.sub(r"^\*.*|^id(?=\s)|\bnum(?=\()", _blank, text, flags=re.MULTILINE)
-    text = re.sub(r"\bden\(", " 1/(", text)
+    # After / or ^ the substitution would bind wrongly, so there the parser is left to refuse it.
+    text = re.sub(r"([/^]\s*)?\bden\(", lambda den: den[0] if den[1] else " 1/(", text)
     return "{" + text.replace("=", "→").replace(";", ",").removeprefix(" ") + "}"
 
 
@@ -83,6 +84,13 @@ def _as_mathematica(text: str) -> str:
     if "->" not in text and re.search(r"(?<![\w\s\\])\s*\[|\A\s*\[", text):
         return text.replace("[", "{").replace("]", "}")
     return "{" + text + "}" if re.match(r"\s*\w+\[[^\]]*\]\s*(->|→)", text) else text
+
+
+def _is_rule_or_integral(node: Node, problem: Problem) -> bool:
+    if not isinstance(node, Call) or node.name == "List":
+        return False
+    indices = len(problem.family.propagators) if isinstance(problem, FamilyProblem) else None
+    return node.name == "Rule" or len(node.arguments) == indices
 
 
 def _is_list(node: Node) -> bool:

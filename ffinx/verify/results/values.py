@@ -101,5 +101,7 @@ class Reference:
         if not listed and set(problem.masters) <= set(result.masters):
             listed = problem.masters
         if result.complete:
-            targets += problem.targets or ()
+            # A basis must cover the sectors that the problem is about, whether or not it names integrals.
+            named = [*problem.masters, *(problem.targets or ())]
+            targets += named or checked_plan(problem, find_masters=True).masters or []
         return replace(problem, masters=tuple(listed), targets=tuple(targets), wrt=wrt)

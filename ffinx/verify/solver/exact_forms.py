@@ -29,7 +29,7 @@ def check_exact_forms(trial: Trial) -> str:
             parts.append(partial(_pair_to_zero, trial, problem))
         if trial.plan.masters is not None:
             parts.append(partial(_decompose_to_zero, trial, problem))
-    trial.every(parts, lambda part: counts.append(part()), "set of forms")
+    trial.every(parts, lambda part: counts.append(part()), "group")
     return f"zero for {counted(sum(counts), noun)}"
 
 
@@ -69,11 +69,12 @@ def _decomposed(trial: Trial, items: Sequence[Any]) -> nmod_mat:
 
 
 def _family_parts(trial: Trial, problem: FamilyProblem) -> list[Callable[[], int]]:
-    """Identities around the masters, and then the dearer ones around the targets with the highest powers."""
+    """Identities around the plain masters; then, at more cost, around the others and the highest targets."""
     masters: list[Any] = list(trial.masters)
     targets = [t for t in problem.targets or () if problem.family.cut <= sector_of(t) and t not in masters]
     targets.sort(key=lambda target: -sum(map(abs, target)))
-    seeds = masters, targets[:TARGETS_SEEDED]
+    plain = [master for master in masters if set(master) <= {0, 1}]
+    seeds = plain, [master for master in masters if master not in plain] + targets[:TARGETS_SEEDED]
     return [partial(_identities_hold, trial, problem.family, each) for each in seeds if each]
 
 

@@ -29,7 +29,7 @@ from ffinx.verify.solver.trial import Trial, require_equal
 
 ORDERS_TRIED = 4
 # The least that galois takes for a term of a unit at a point of the support.
-SECONDS_PER_TERM = 2e-5
+SECONDS_PER_TERM = 5e-5
 
 
 def check_residues(trial: Trial) -> str:
