@@ -46,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"ffinx: warning: {message}")
             return _dispatch(sys.argv[1:] if arguments is None else arguments)
-    except BaseException as error:
+    except (Exception, KeyboardInterrupt) as error:
         if (failure := _failure(error)) is None:
             raise
         say(f"ffinx: {failure[1]}")
