@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 from ffinx import __version__
 from ffinx.cli.terminal import say
@@ -42,6 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Names may be Greek and paths any bytes, whatever the locale.
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+    usual_hook, sys.unraisablehook = sys.unraisablehook, _stop_at_lost_interrupt
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"ffinx: warning: {message}")
@@ -52,6 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say(f"ffinx: {failure[1]}")
         _drop_unwritable_output()
         return failure[0]
+    finally:
+        sys.unraisablehook = usual_hook
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
@@ -107,6 +111,14 @@ def _is_interrupt(error: BaseException | None) -> bool:
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error is not None
+
+
+def _stop_at_lost_interrupt(unraisable: Any) -> None:
+    """Ctrl-C in a callback of the compiler cannot be raised, and leaves the compiler unfit to go on."""
+    if isinstance(unraisable.exc_value, KeyboardInterrupt):
+        say("ffinx: interrupted")
+        os._exit(130)
+    sys.__unraisablehook__(unraisable)
 
 
 def _drop_unwritable_output() -> None:

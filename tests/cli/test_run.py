@@ -152,6 +152,23 @@ def test_a_terminal_shows_progress_and_ctrl_c_clears_it():
     assert process.returncode == 130
 
 
+INTERRUPTED_CALLBACK = """
+import ctypes, sys
+import ffinx.cli, ffinx.exact.solve
+
+def callback():
+    raise KeyboardInterrupt
+
+ffinx.exact.solve.make_plan = lambda *_: ctypes.CFUNCTYPE(None)(callback)()
+sys.exit(ffinx.cli.main())
+"""
+
+
+def test_ctrl_c_in_a_callback_from_c_is_not_lost():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED_CALLBACK, "run", SUNRISE], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"ffinx: interrupted\n")
+
+
 def test_the_version_and_the_help(ffinx):
     assert ffinx("--version") == (0, f"ffinx {__version__}\n", "")
     assert ffinx() == (2, "", ffinx("--help").output)
