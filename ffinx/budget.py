@@ -13,6 +13,10 @@ class BudgetError(MethodError):
     """Planning ran past a limit, so no other approach is tried."""
 
 
+class SizeError(BudgetError):
+    """A series or a program is too long."""
+
+
 class Budget:
     """Long loops call `tick`, which ends the planning once its time is spent."""
 

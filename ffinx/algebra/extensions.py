@@ -123,7 +123,7 @@ class Field:
     def constant_content(self, polynomials: Iterable[Polynomial]) -> Polynomial:
         """The greatest common divisor that is free of the variables."""
         first, *others = sorted(polynomials, key=len)
-        common = self._leading(first)
+        common = self.leading(first)
         for polynomial in (first, *others):
             if common.is_constant():
                 return self.one
@@ -216,7 +216,8 @@ class Field:
         norm = numeric.norm(numeric.reduce(polynomial.compose(*images)))
         return [degree(f, 0) for f, _ in factorize(norm)[1]] == [total * self.dimension]
 
-    def _leading(self, polynomial: Polynomial) -> Polynomial:
+    def leading(self, polynomial: Polynomial) -> Polynomial:
+        """The coefficient of the lexicographically highest monomial in the variables."""
         for variable, held in enumerate(self._variable_degrees(polynomial)):
             if held:
                 polynomial = coefficients(polynomial, variable)[-1]
@@ -237,8 +238,8 @@ class Field:
 
     def _normalize(self, polynomial: Polynomial) -> Polynomial:
         """The one multiple with no content whose leading coefficient is free of the roots."""
-        polynomial = self.reduce(polynomial * self._cofactor(self._leading(polynomial)))
-        polynomial = polynomial / polynomial.gcd(self._leading(polynomial))
+        polynomial = self.reduce(polynomial * self._cofactor(self.leading(polynomial)))
+        polynomial = polynomial / polynomial.gcd(self.leading(polynomial))
         return polynomial / content(polynomial)
 
     def _divide(self, multiple: Polynomial, divisor: Polynomial) -> Polynomial:

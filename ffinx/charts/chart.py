@@ -9,7 +9,7 @@ import numpy as np
 
 from ffinx.algebra.extensions import Field
 from ffinx.algebra.polynomials import Polynomial, coefficients, degree, order
-from ffinx.budget import Budget, BudgetError
+from ffinx.budget import Budget, SizeError
 from ffinx.charts.projection import Factors
 from ffinx.charts.regions import Region, Step
 from ffinx.charts.support import FAR, Integers, Support
@@ -76,6 +76,10 @@ class Chart:
     def inner_factors(self) -> Factors:
         return frozenset(factor for p in self.inner_polynomials() for factor in self.field.factor(p))
 
+    def cost(self) -> int:
+        """About how many products one recurrence over the support takes."""
+        return len(self.support.points) * sum(len(unit) - 1 for unit in self.units) * self.field.dimension**2
+
     def holds_parameters(self) -> bool:
         polynomials = (*self.field.minimal, *(piece for unit in self.units for piece in unit.values()))
         return any(map(self.field.holds_parameters, polynomials))
@@ -120,7 +124,7 @@ class Chart:
         if window[1][0] < 0:
             return None
         if np.maximum(window[1] - window[0] + 1, 0).sum() * len(lowest) > budget.terms:
-            raise BudgetError(f"a chart needs more than {budget.terms} series terms (limits.series_terms)")
+            raise SizeError(f"a chart needs more than {budget.terms} series terms (limits.series_terms)")
 
         highest = window[1][self.support.places()]
         split = [_split(unit, outer, low[0], highest) for unit, low in zip(moved.units, lows, strict=True)]

@@ -26,7 +26,7 @@ def ranked_orders(atlas: Atlas, polynomials: Sequence[Polynomial]) -> list[Coord
     for _ in range(field.variables):
         longer = []
         for score, inner in chains:
-            projected = projector.cheap_projection(factors, frozenset(inner))
+            projected = projector.bound(factors, frozenset(inner))
             for variable in range(field.variables):
                 if variable not in inner:
                     longer.append((score * _complexity(projected, variable), (variable, *inner)))

@@ -54,7 +54,7 @@ class _LiftingWalk(Walk):
         return self._shape(steps) in self._shapes
 
     def special_value(self, factor: Factor) -> tuple[Field, Step]:
-        exact = self._twin(factor, frozenset(self.variables[1:]))
+        exact = self._twin(factor, self.variables[1:])
         return self._pair(*centre(self.exact_field, exact, self.outer, measure=1))
 
     def cluster(self, branch: Branch, factor: Factor, variable: int) -> tuple[Field, Step] | None:
@@ -67,7 +67,7 @@ class _LiftingWalk(Walk):
             if factor in (roots := self.leading_roots(branch.field, polynomial, variable))
         ]
         witnesses.sort(key=lambda witness: (sum(witness[0].degrees), len(witness[0].polynomial)))
-        gone = frozenset(self.variables[position + 1 :])
+        gone = self.variables[position + 1 :]
 
         def multiples() -> Iterator[Polynomial]:
             for source, multiplicity in witnesses:
@@ -101,9 +101,11 @@ class _LiftingWalk(Walk):
             for s in steps
         )
 
-    def _twin(self, factor: Factor, gone: frozenset[int]) -> Polynomial:
+    def _twin(self, factor: Factor, gone: tuple[int, ...]) -> Polynomial:
         """The exact polynomial behind a factor of the projection that eliminates these variables."""
         field = self.exact_field
+        if len(factor.polynomial) == 1:
+            return factor.polynomial
         if factor not in self._twins:
             self.budget.tick()
             if factor in self.factors:

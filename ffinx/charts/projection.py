@@ -9,7 +9,7 @@ from ffinx.algebra.polynomials import coefficients
 from ffinx.budget import Budget
 
 Factors: TypeAlias = frozenset[Factor]
-Origin: TypeAlias = tuple[int, frozenset[int], tuple[Factor, ...]]
+Origin: TypeAlias = tuple[int, tuple[int, ...], tuple[Factor, ...]]
 
 # An elimination that can only remove spurious factors is skipped above this estimated cost.
 OPTIONAL_COST = 200_000
@@ -31,8 +31,8 @@ class Projector:
         self.field, self._budget = field, budget
         self._singles: dict[tuple[Factor, int], Factors] = {}
         self._pairs: dict[tuple[Factor, Factor, int], Factors] = {}
-        self._projections: dict[tuple[Factors, frozenset[int]], Factors | None] = {}
-        self._dear: dict[tuple[Factors, frozenset[int]], Factors] = {}
+        self._bounds: dict[tuple[Factors, frozenset[int]], Factors | None] = {}
+        self._levels: dict[tuple[Factors, tuple[int, ...]], Factors] = {}
 
     def levels(self, factors: Factors, order: tuple[int, ...]) -> list[list[Factor]] | None:
         """For each variable, the polynomials whose roots in it are singular once the later ones are gone.
@@ -48,45 +48,57 @@ class Projector:
                 return None
             found.insert(0, level)
             if position:
-                gone = frozenset(order[position:])
-                cheap = self.cheap_projection(factors, gone)
-                if cheap is None and (factors, gone) not in self._dear:
-                    self._dear[factors, gone] = self._eliminate(current, variable)
-                current = self._dear[factors, gone] if cheap is None else cheap
+                current = self._next_level(factors, current, order[position:])
         return found
 
-    def cheap_projection(self, factors: Factors, gone: frozenset[int]) -> Factors | None:
-        """What every affordable order of eliminating these variables leaves, if there is such an order."""
+    def bound(self, factors: Factors, gone: frozenset[int]) -> Factors | None:
+        """What every affordable order of eliminating these variables leaves, if there is such an order.
+
+        Each variable joins the factors as it goes. Otherwise an order could miss the places where a whole
+        fibre vanishes, and those can be singular for another order.
+        """
         if not gone:
             return factors
-        if (factors, gone) not in self._projections:
+        if (factors, gone) not in self._bounds:
             result = None
             for variable in sorted(gone):
-                before = self.cheap_projection(factors, gone - {variable})
+                before = self.bound(factors, gone - {variable})
                 if before is not None and cost(before, variable) <= OPTIONAL_COST:
-                    after = self._eliminate(before, variable)
+                    after = self._eliminate(before | self._coordinate(variable), variable)
                     result = after if result is None else result & after
-            self._projections[factors, gone] = result
-        return self._projections[factors, gone]
+            self._bounds[factors, gone] = result
+        return self._bounds[factors, gone]
 
-    def origin(self, factors: Factors, gone: frozenset[int], factor: Factor) -> Origin:
+    def origin(self, factors: Factors, gone: tuple[int, ...], factor: Factor) -> Origin:
         """The smallest known elimination that gave a factor: the variable, those gone before, the parents."""
         found: list[Origin] = []
-        for variable in sorted(gone):
-            before = gone - {variable}
-            earlier = self.cheap_projection(factors, before) or self._dear.get((factors, before), frozenset())
+        for variable in gone:
+            before = tuple(other for other in gone if other != variable)
+            earlier = (self.bound(factors, frozenset(before)) or frozenset()) | self._levels.get(
+                (factors, before), frozenset()
+            )
             if factor in earlier:
                 found.append(self.origin(factors, before, factor))
-            holding = in_order(f for f in earlier if f.degrees[variable])
-            found += [
-                (variable, before, (f,)) for f in holding if factor in self._singles.get((f, variable), ())
+            holding = in_order(f for f in earlier | self._coordinate(variable) if f.degrees[variable])
+            singles = [(f,) for f in holding if factor in self._singles.get((f, variable), ())]
+            pairs = [
+                two for two in combinations(holding, 2) if factor in self._pairs.get((*two, variable), ())
             ]
-            found += [
-                (variable, before, pair)
-                for pair in combinations(holding, 2)
-                if factor in self._pairs.get((*pair, variable), ())
-            ]
+            found += [(variable, before, parents) for parents in (*singles, *pairs)]
         return min(found, key=lambda origin: cost(frozenset(origin[2]), origin[0]))
+
+    def _next_level(self, factors: Factors, current: Factors, gone: tuple[int, ...]) -> Factors:
+        if (factors, gone) not in self._levels:
+            bound = self.bound(factors, frozenset(gone)) if len(gone) > 1 else None
+            if bound is None:
+                bound = self._eliminate(current, gone[0])
+            elif cost(current, gone[0]) <= OPTIONAL_COST:
+                bound &= self._eliminate(current, gone[0])
+            self._levels[factors, gone] = bound
+        return self._levels[factors, gone]
+
+    def _coordinate(self, variable: int) -> Factors:
+        return frozenset(self.field.factor(self.field.generators[variable]))
 
     def _eliminate(self, factors: Factors, variable: int) -> Factors:
         holding = in_order(f for f in factors if f.degrees[variable])

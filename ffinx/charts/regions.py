@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
+from math import prod
 
 from ffinx.algebra.extensions import Factor, Field
 from ffinx.algebra.polynomials import Polynomial, coefficients, degree, order, substitute
@@ -84,8 +85,27 @@ def centre(field: Field, irreducible: Polynomial, variable: int, measure: int = 
     elif sum(degrees) == degrees[variable]:
         field, scale, offset = field.adjoin(irreducible, variable)
     else:
-        raise AlgebraicCentreError("a region is centred on an algebraic function of the other variables")
+        field, scale, offset = _conjugate_centres(field, irreducible, variable)
     return field, Step(variable, field.generators[variable] - offset, scale, measure=measure)
+
+
+def _conjugate_centres(
+    field: Field, irreducible: Polynomial, variable: int
+) -> tuple[Field, Polynomial, Polynomial]:
+    """a and b in a factor a y + b of a quadratic that splits once a square root is adjoined, as y² + z² does."""
+    if degree(irreducible, variable) == 2:
+        constant, linear, square = coefficients(irreducible, variable)
+        discriminant = field.reduce(linear**2 - 4 * square * constant)
+        factors = field.factor(discriminant)
+        if all(count % 2 == 0 for count in factors.values()):
+            root = field.reduce(
+                prod((f.polynomial ** (count // 2) for f, count in factors.items()), start=field.one)
+            )
+            minimal = field.generators[variable] ** 2 - field.leading(discriminant)
+            larger, _, number = field.adjoin(minimal, variable)
+            scale = field.leading(root)
+            return larger, field.reduce(2 * square * scale), field.reduce(linear * scale + number * root)
+    raise AlgebraicCentreError("a region is centred on an algebraic function of the other variables")
 
 
 @dataclass(frozen=True)

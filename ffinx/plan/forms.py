@@ -96,8 +96,13 @@ def _logarithmic_term(
     """term × exponent × numerator / factor, unless that is zero."""
     if numerator.is_zero():
         return []
-    ratio = factored_term(twist, Quotient(numerator, factor))
-    return [_times(term, exponent * ratio.coefficient, *ratio.powers)]
+    quotient, remainder = divmod(numerator, factor)
+    powers = [(quotient, 1)] if remainder.is_zero() else [(numerator, 1), (factor, -1)]
+    ring = twist.ring
+    for polynomial, power in powers:
+        if not ring.holds_variables(polynomial):
+            exponent *= Quotient(polynomial) ** power
+    return [_times(term, exponent, *(each for each in powers if ring.holds_variables(each[0])))]
 
 
 def _times(term: Term, coefficient: Quotient, *powers: tuple[Polynomial, int]) -> Term:

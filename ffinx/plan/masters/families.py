@@ -93,14 +93,18 @@ class _Reduction:
 
     def _needs_dots(self, sector: Sector) -> bool:
         """Symmetries act on integrals without numerators, so where they act the basis has dots instead."""
-        if self.counts.get(sector, 0) < 2:
+        if self.counts.get(sector, 0) < 2 or self._all_listed(sector):
             return False
         distinct = tuple(line + 1 if line in sector else 0 for line in range(self.size))
         return sum(len(self.symmetries.images(distinct, other)) for other in self.sectors) > 1
 
+    def _all_listed(self, sector: Sector) -> bool:
+        return sum(sector_of(master) == sector for master in self.listed) >= self.counts[sector]
+
     def _equal_integrals(self) -> Iterator[tuple[Integral, Integral, Quotient]]:
         for integral in self.candidates:
-            if min(integral) >= 0 and self.cut <= sector_of(integral):
+            own = sector_of(integral)
+            if min(integral) >= 0 and self.cut <= own and not self._all_listed(own):
                 for sector in self.sectors:
                     for image, factor in self.symmetries.images(integral, sector):
                         yield integral, image, factor

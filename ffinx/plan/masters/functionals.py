@@ -20,6 +20,7 @@ from ffinx.charts.search import Coordinates, chart_pairing
 from ffinx.errors import CheckError, MethodError
 from ffinx.plan.forms import exact_form, most_singular
 from ffinx.plan.masters.limit import leading_columns
+from ffinx.plan.masters.tuning import Choice, Tuner
 from ffinx.plan.psi.solver import ResonanceError
 from ffinx.plan.tape.linear import independent_rows
 from ffinx.plan.tape.recording import SHADOW_PRIME, Nodes
@@ -29,6 +30,7 @@ from ffinx.problem.model import Form, Twist
 
 GROWTHS = 4
 ORDERS_AFTER_A_FAILED_CHECK = 2
+ORDERS_COMPARED = 3
 
 
 class Pool(Protocol):
@@ -61,7 +63,8 @@ class Approach:
 @dataclass(frozen=True)
 class _Bases:
     approach: Approach
-    coordinates: Coordinates
+    choice: Choice
+    spare_coordinates: list[Coordinates]
     forms: dict[Hashable, Form]
     duals: list[Form]
 
@@ -108,38 +111,42 @@ class Functionals:
         for approach in approaches:
             singular = [*self.twist.factors, *approach.regulated]
             before = len(self._failures)
-            for coordinates in (shears if approach.sheared else ranked_orders)(self._atlas, singular):
+            orders = [] if approach.sheared else ranked_orders(self._atlas, singular)
+            for number, coordinates in enumerate(orders or shears(self._atlas, singular)):
                 failed = [f for f in self._failures[before:] if not isinstance(f, AlgebraicCentreError)]
                 if len(failed) == ORDERS_AFTER_A_FAILED_CHECK:
                     break
                 try:
-                    yield self._find_bases(approach, coordinates)
+                    yield self._find_bases(
+                        approach, coordinates, orders[number + 1 : number + ORDERS_COMPARED]
+                    )
                 except (AlgebraicCentreError, ResonanceError, _TooFewError) as failure:
                     self._failures.append(failure)
 
     def _sample(
-        self, forms: Sequence[Form], duals: Sequence[Form], approach: Approach, coordinates: Coordinates
+        self, forms: Sequence[Form], duals: Sequence[Form], approach: Approach, choice: Choice
     ) -> tuple[Tape, Nodes]:
         """The intersection matrix at the sample point alone."""
-        pairing, tape = (
-            Pairing(self.twist, forms, duals, approach.regulators),
-            self.workspace.blank_tape(True),
-        )
+        pairing = Pairing(self.twist, forms, choice.duals(self.twist, duals), approach.regulators)
+        tape = self.workspace.blank_tape(regulated=True)
         return tape, self.workspace.record(
-            chart_pairing(self._atlas, pairing, coordinates, numeric=True), tape
+            chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True), tape
         )
 
-    def _find_bases(self, approach: Approach, coordinates: Coordinates) -> _Bases:
+    def _find_bases(self, approach: Approach, coordinates: Coordinates, spare: list[Coordinates]) -> _Bases:
         pool, rank = approach.pool, 0
+        choice = Choice(coordinates, (0,) * len(self.twist.factors))
         for _ in range(GROWTHS):
-            forms, duals = pool.forms(), pool.duals()
-            source, matrix = self._sample(list(forms.values()), duals, approach, coordinates)
+            labelled, duals = pool.forms(), pool.duals()
+            forms = list(labelled.values())
+            choice = Tuner(self._atlas, self.twist, approach.regulators, forms, duals).best(choice)
+            source, matrix = self._sample(forms, duals, approach, choice)
             rank, tape = len(independent_rows(source, matrix)), self.workspace.blank_tape()
             columns = leading_columns(source, matrix, tape, rank) if rank else {}
             rows = independent_rows(tape, np.array(list(columns.values()), np.int32).T)
-            found = dict(list(forms.items())[row] for row in rows)
+            found = dict(list(labelled.items())[row] for row in rows)
             if rank >= approach.dimension:
-                return _Bases(approach, coordinates, found, [duals[number] for number in columns])
+                return _Bases(approach, choice, spare, found, [duals[number] for number in columns])
             pool.grow(list(found))
         raise _TooFewError(f"the intersection matrix has rank {rank} where {approach.dimension} is expected")
 
@@ -148,23 +155,27 @@ class Functionals:
         if not rank:
             self._regulated_shadows = np.zeros((len(forms), 0), np.uint64)
             return np.zeros((len(forms), 0), np.int32)
-        rows = [*bases.forms.values(), *forms]
-        expected = self._checked_shadows(rows)
+        rows, regulators = [*bases.forms.values(), *forms], bases.approach.regulators
+        choice = Tuner(self._atlas, self.twist, regulators, rows, bases.duals).best(
+            bases.choice, bases.spare_coordinates
+        )
+        expected = self._checked_shadows(rows, choice)
         self._regulated_shadows = expected[rank:]
-        pairing = Pairing(self.twist, rows, bases.duals, bases.approach.regulators)
-        charted, source = chart_pairing(self._atlas, pairing, bases.coordinates), workspace.blank_tape(True)
+        pairing = Pairing(self.twist, rows, choice.duals(self.twist, bases.duals), regulators)
+        charted = chart_pairing(self._atlas, pairing, choice.coordinates)
+        source = workspace.blank_tape(regulated=True)
         matrix = workspace.record(charted, source)
         if not np.array_equal(source.shadows(matrix), expected):
             raise CheckError("the exact charts disagree with the numeric ones")
         workspace.keep(charted)
         return _limit(source, matrix, workspace.tape)[rank:]
 
-    def _checked_shadows(self, rows: list[Form]) -> np.ndarray:
+    def _checked_shadows(self, rows: list[Form], choice: Choice) -> np.ndarray:
         """The intersection matrix at the sample point, once its limit has passed the checks."""
         bases, rank = self._bases, len(self._bases.duals)
         terms = [*most_singular(rows[:rank], rank), *most_singular(rows[rank:], 2)]
         exact = exact_form(self.twist, terms, [*self.twist.factors, *bases.approach.regulated])
-        source, matrix = self._sample([*rows, exact], bases.duals, bases.approach, bases.coordinates)
+        source, matrix = self._sample([*rows, exact], bases.duals, bases.approach, choice)
         if len(independent_rows(source, matrix[:rank])) < rank:
             raise _TooFewError("the intersection matrix of the masters is singular")
         tape = self.workspace.blank_tape()

@@ -10,7 +10,6 @@ from ffinx.plan.forms import monomials, product_form
 from ffinx.problem.model import Form, Integral, Twist
 
 Sector = frozenset[int]
-import os
 
 
 def sector_of(integral: Integral) -> Sector:
@@ -57,11 +56,8 @@ class SectorPool:
     def duals(self) -> list[Form]:
         ring, uncut = self._twist.ring, [line for line in range(self._size) if line not in self._cut]
         variables = list(map(ring.generator, ring.variables))
-        poles = [(factor, -int(os.environ.get("K", 0))) for factor in self._twist.factors]
         return [
-            product_form(
-                ring, [*((z, -integral[line]) for z, line in zip(variables, uncut, strict=True)), *poles]
-            )
+            product_form(ring, zip(variables, (-integral[line] for line in uncut), strict=True))
             for sector in self._counts
             for integral in self._integrals(sector, dotted=False)
         ]

@@ -77,7 +77,7 @@ class Expander:
         psi, inverse_column = (len(units) + 1) * d, (len(units) + 2) * d
         rules = []
         for position, k in enumerate(units, 1):
-            generators, matrices, negated = self._tail(k)
+            generators, _, negated = self._tail(k)
             weights = self.tape.times(self.tape.numbers(heights[generators]), exponents[k])
             weighted = self.tape.times(negated, weights[:, None, None])
             rules += [_rules(position * d, psi, generators, weighted)]

@@ -15,9 +15,11 @@ from ffinx.charts.support import Integers
 from ffinx.errors import MethodError
 from ffinx.plan.psi.exponents import Exponents
 from ffinx.plan.psi.recurrences import record_residues
-from ffinx.plan.psi.series import Expander, Series
+from ffinx.plan.psi.series import REPEATED_PRODUCTS, Expander, Series
 from ffinx.plan.tape.numbers import Numbers
 from ffinx.plan.tape.recording import MINUS_ONE, ONE, ZERO, Nodes
+
+LONG_SERIES = 50_000
 
 
 class ResonanceError(MethodError):
@@ -57,12 +59,13 @@ class ChartSolver:
         every_shift = np.concatenate(list(shifts.values()))
         divisors = [self.exponents.divisor(self.chart.orders[:, j], every_shift[:, j]) for j in self.levels]
         inverses = {h: [divisors[j].inverses(shifts[h][:, j]) for j in self.levels] for h in self.duals}
-        if not any(divisor.near_resonance for divisor in divisors):
+        if not (any(divisor.near_resonance for divisor in divisors) or self._integrating_is_cheaper()):
             solved = {h: self._recursion(h, points[h], inverses[h]) for h in self.duals}
             return Residues(self._pair(self._expansions(), solved), {})
 
         # A small denominator would be met again and again by the recursion, and cancel each time. Its
-        # integrating factor u meets it once: ψ/u is the integral of h/u, term by term.
+        # integrating factor u meets it once: ψ/u is the integral of h/u, term by term. That is also the way
+        # for long series with few forms, since every dual then shares the one series of 1/u.
         expansions = self._expansions(self.twist)
 
         def pair(changed_level: int | None) -> Nodes:
@@ -73,6 +76,17 @@ class ChartSolver:
             return self._pair(expansions, solved)
 
         return Residues(pair(None), {j: pair(j) for j in self.levels if divisors[j].resonant})
+
+    def _integrating_is_cheaper(self) -> bool:
+        chart = self.chart
+        if chart.cost() * len(self.duals) < LONG_SERIES:
+            return False
+        terms = np.array([len(unit) - 1 for unit in chart.units])
+        twist_terms = terms[self.twist != ZERO].sum()
+        powers = abs(self.left[self.forms] @ chart.powers) * (terms > 0)
+        own_series = 2 + (powers > REPEATED_PRODUCTS).any(axis=1).sum()
+        products = ((powers > 0) * terms).max(axis=1).sum()
+        return bool(own_series * twist_terms + products < len(self.duals) * len(self.levels) * twist_terms)
 
     def _needed_points(self, dual: int) -> Integers:
         pairs = self.chart.pairs

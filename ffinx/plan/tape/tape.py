@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.algebra.quotients import Quotient
 from ffinx.algebra.sample import sample_point
-from ffinx.budget import Budget, BudgetError
+from ffinx.budget import Budget, SizeError
 from ffinx.charts.support import Integers
 from ffinx.plan.tape.recording import (
     MINUS_ONE,
@@ -50,7 +50,7 @@ class Tape:
         code, shadows, used = self.reel
         words, size = int(used[WORDS]), int(used[NODES])
         if words > 2 * self.budget.terms:
-            raise BudgetError(f"one probe needs more than {self.budget.terms} products (limits.series_terms)")
+            raise SizeError(f"one probe needs more than {self.budget.terms} products (limits.series_terms)")
         if (needed := words + 3 * nodes + 2 * terms + 4) > len(code):
             code = _grown(code, words, needed)
         if size + nodes > len(shadows):

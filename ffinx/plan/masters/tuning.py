@@ -1,0 +1,83 @@
+"""Making the series short by the choice of dual forms and of coordinates, which no coefficient depends on.
+
+Dividing a dual basis by a factor of the twist only shifts an exponent, so it stays a basis. The forms then
+vanish faster at infinity and have deeper poles on that factor, and the best balance is found by trial.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+
+from ffinx.budget import SizeError
+from ffinx.charts.pairing import Pairing, Regulators
+from ffinx.charts.regions import AlgebraicCentreError, Atlas
+from ffinx.charts.search import Coordinates, chart_pairing
+from ffinx.plan.forms import with_factors
+from ffinx.problem.model import Form, Twist
+
+# Below these costs, in products a probe, a trial takes longer than it could save.
+WORTH_A_SHIFT = 30_000
+WORTH_AN_ORDER = 300_000
+TRIALS = 14
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Coordinates, and the power of each factor of the twist by which the dual forms are divided."""
+
+    coordinates: Coordinates
+    shifts: tuple[int, ...]
+
+    def duals(self, twist: Twist, plain: Sequence[Form]) -> list[Form]:
+        powers = [(factor, -shift) for factor, shift in zip(twist.factors, self.shifts, strict=True)]
+        return [with_factors(form, powers, renamed=twist.ring) for form in plain]
+
+
+class Tuner:
+    def __init__(
+        self, atlas: Atlas, twist: Twist, regulators: Regulators, forms: Sequence[Form], duals: Sequence[Form]
+    ) -> None:
+        self._atlas, self._twist, self._regulators, self._forms, self._duals = (
+            atlas,
+            twist,
+            regulators,
+            forms,
+            duals,
+        )
+        self._costs: dict[Choice, float] = {}
+
+    def best(self, start: Choice, other_coordinates: Sequence[Coordinates] = ()) -> Choice:
+        best = start
+        # Only a factor with a free exponent is sure to keep the duals independent.
+        free = [i for i, exponent in enumerate(self._twist.exponents) if exponent.number() is None]
+        for i in sorted(free, key=lambda i: -len(self._twist.factors[i])):
+            for direction in (1, -1):
+                before = best
+                while self._cost(best) > WORTH_A_SHIFT and len(self._costs) < TRIALS:
+                    shifts = list(best.shifts)
+                    shifts[i] += direction * (1 + abs(shifts[i]) // 3)
+                    if self._cost(trial := replace(best, shifts=tuple(shifts))) >= self._cost(best):
+                        break
+                    best = trial
+                if best != before:
+                    break
+        for coordinates in other_coordinates:
+            if self._cost(best) > WORTH_AN_ORDER:
+                best = min(best, replace(best, coordinates=coordinates), key=self._cost)
+        return best
+
+    def _cost(self, choice: Choice) -> float:
+        if choice not in self._costs:
+            pairing = Pairing(
+                self._twist, self._forms, choice.duals(self._twist, self._duals), self._regulators
+            )
+            try:
+                charts = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True).charts
+                self._costs[choice] = sum(chart.cost() for chart in charts)
+            except SizeError:
+                self._costs[choice] = inf
+            except AlgebraicCentreError:
+                if not self._costs:
+                    raise
+                self._costs[choice] = inf
+        return self._costs[choice]
