@@ -97,9 +97,17 @@ class Field:
         if len(self.minimal) == TOWER_HEIGHT:
             raise MethodError(f"a singular point needs more than {TOWER_HEIGHT} nested irrational numbers")
         root = self.generators[self._root(len(self.minimal))]
-        leading = coefficients(irreducible, variable)[-1]
-        minimal = substitute(irreducible, variable, root, leading, degree(irreducible, variable))
-        return self._extension(self.reduce(minimal / leading)), leading, -root
+        *lower, leading = coefficients(irreducible, variable)
+        if len(lower) != 2:
+            minimal = substitute(irreducible, variable, root, leading, len(lower)) / leading
+            return self._extension(self.reduce(minimal)), leading, -root
+        # The square root of what is left of the discriminant keeps every later coefficient small.
+        discriminant, square = self.reduce(lower[1] ** 2 - 4 * leading * lower[0]), self.one
+        for factor, multiplicity in discriminant.factor_squarefree()[1]:
+            square *= factor ** (multiplicity // 2)
+        scale, offset = 2 * leading, lower[1] - square * root
+        common = scale.gcd(offset)
+        return self._extension(root**2 - discriminant / square**2), scale / common, offset / common
 
     def _extension(self, minimal: Polynomial) -> Field:
         larger = Field(self.variables, self.parameters, (*self.minimal, minimal), self)
@@ -144,7 +152,7 @@ class Field:
             if common is not None and self._variable_degrees(multiple) != factor.degrees:
                 multiple = self._gcd(common, multiple)
             if self._variable_degrees(common := multiple) == factor.degrees:
-                return multiple / content(multiple)
+                return self._normalize(multiple)
         return matching(f.polynomial for f in self.factor(common))
 
     def factor(self, polynomial: Polynomial) -> dict[Factor, int]:

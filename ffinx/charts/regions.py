@@ -102,9 +102,9 @@ def _conjugate_centres(
                 prod((f.polynomial ** (count // 2) for f, count in factors.items()), start=field.one)
             )
             minimal = field.generators[variable] ** 2 - field.leading(discriminant)
-            larger, _, number = field.adjoin(minimal, variable)
-            scale = field.leading(root)
-            return larger, field.reduce(2 * square * scale), field.reduce(linear * scale + number * root)
+            larger, below, above = field.adjoin(minimal, variable)
+            scale = field.leading(root) * below
+            return larger, field.reduce(2 * square * scale), field.reduce(linear * scale + above * root)
     raise AlgebraicCentreError("a region is centred on an algebraic function of the other variables")
 
 
