@@ -19,9 +19,10 @@ def prepare(*extras: str) -> None:
     if sys.version_info < _OLDEST_PYTHON:
         sys.exit(f"ffinx needs Python 3.11 or later, and this is {sys.version.split()[0]}")
     requirement = f".[{','.join(extras)}]" if extras else "."
-    state = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT / requirement)
-    stamp = FOLDER / f"installed-{hashlib.sha256(state).hexdigest()[:16]}"
-    if stamp.exists() and PYTHON.exists():
+    state = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    digest = hashlib.sha256(state).hexdigest()[:16]
+    stamps = [FOLDER / f"installed-{digest}-{part}" for part in ("ffinx", *extras)]
+    if all(stamp.exists() for stamp in stamps) and PYTHON.exists():
         return
     print(f"Installing ffinx and what it needs in {FOLDER}", file=sys.stderr)
     if subprocess.call([sys.executable, "-m", "venv", FOLDER]):
@@ -31,7 +32,8 @@ def prepare(*extras: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", requirement], cwd=ROOT):
         sys.exit("the installation failed; pip's message is above")
-    stamp.touch()
+    for stamp in stamps:
+        stamp.touch()
 
 
 def run_module(*words: str | Path, folder: Path | None = None) -> int:
