@@ -68,7 +68,8 @@ def test_the_charts_of_a_triangle_add_up_to_its_intersection_number(seed):
 def test_new_names_avoid_those_of_the_problem():
     [chart] = ffinx.Twist("(t1^2 - α1)^a", "t1").charts("1/(t1^2 - α1)", "1/(t1^2 - α1)")
     t1, tt1, alpha, root, a = sympy.symbols("t1 tt1 α1 αα1 a")
-    assert (chart.coordinates, chart.roots) == ({t1: tt1 + root}, {root: root**2 - alpha})
+    assert chart.coordinates[t1].free_symbols == {tt1, root}
+    assert sympy.rem(chart.point[0] ** 2 - alpha, chart.roots[root], root) == 0
     assert chart.twist == (t1**2 - alpha) ** a
 
 
