@@ -17,6 +17,7 @@ from ffinx.errors import FfinxError, InputError
 _COMMANDS = {
     "example": ("example", "write a starter problem, or list the starters"),
     "run": ("run", "solve a problem file"),
+    "check": ("check", "check the solver, or compare a result with it"),
     "masters": ("masters", "list the masters"),
     "charts": ("charts", "list the contributing charts, and draw them"),
     "status": ("cluster", "show how far the work in a directory has come"),

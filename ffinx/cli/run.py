@@ -1,10 +1,12 @@
 """`ffinx run`: solve a problem file."""
 
 import argparse
+import warnings
 from typing import Any
 
 from ffinx.cli.options import add_command, add_problem, check_writable, deliver
 from ffinx.cli.terminal import progress_display
+from ffinx.errors import InputError
 from ffinx.exact.request import Request
 from ffinx.output.formats import FORMATS, check_names, render
 from ffinx.problem.model import Problem
@@ -27,6 +29,8 @@ def register(commands: Any) -> None:
     add_problem(parser, FORMATS)
     parser.add_argument("--at", metavar="NAME=VALUE,...", help="one point: a value for each parameter")
     parser.add_argument("--prime", type=int, metavar="P", help="with --at: give residues modulo this prime")
+    text = "compute with exact rational functions and no primes: a cross-check for small problems"
+    parser.add_argument("--symbolic", action="store_true", help=text)
     add_run_options(parser)
 
 
@@ -47,5 +51,23 @@ def write_answer(request: Request, options: argparse.Namespace, scheduler: Any) 
 def _run(options: argparse.Namespace) -> int:
     problem = checked_problem(options)
     point = None if options.at is None else parse_point(options.at, problem.parameters, limits=problem.limits)
-    write_answer(Request(problem, str(options.problem), point, options.prime), options, options.scheduler)
+    request = Request(problem, str(options.problem), point, options.prime)
+    if options.symbolic:
+        _write_symbolic_answer(request, options)
+    else:
+        write_answer(request, options, options.scheduler)
     return 0
+
+
+def _write_symbolic_answer(request: Request, options: argparse.Namespace) -> None:
+    for name, default in ("at", None), ("prime", None), ("jobs", 1), ("workdir", None), ("scheduler", None):
+        if getattr(options, name) != default:
+            raise InputError(f"--symbolic takes no probes, so it cannot be combined with --{name}")
+    from ffinx.exact.symbolic import solve_symbolically
+
+    with progress_display() as progress:
+        plan = request.plan(progress=progress)
+        for message in plan.warnings:
+            warnings.warn(message, stacklevel=1)
+        solution = solve_symbolically(request.problem, plan, progress)
+    deliver(render(solution, options.format), options.output)
