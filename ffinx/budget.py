@@ -1,7 +1,8 @@
 """The time that planning may take, and its report of progress."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeAlias
 
 from ffinx.errors import MethodError
@@ -30,6 +31,22 @@ class Budget:
     def begin(self, stage: str) -> None:
         self._stage, self._steps = stage, 0
         self.tick()
+
+    @contextmanager
+    def at_most(self, terms: float) -> Iterator[None]:
+        """A lower limit on the size of series, for a trial."""
+        whole, self.terms = self.terms, int(min(self.terms, terms))
+        try:
+            yield
+        finally:
+            self.terms = whole
+
+    def check_size(self, terms: int, what: str) -> None:
+        if terms > self.terms:
+            raise SizeError(
+                f"{what} would take more than {self.terms} products a probe; use a larger cut or lower powers, "
+                "or raise limits.series_terms"
+            )
 
     def tick(self) -> None:
         self._steps += 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from ffinx.algebra.extensions import Field
 from ffinx.algebra.polynomials import Polynomial, coefficients, degree, order
-from ffinx.budget import Budget, SizeError
+from ffinx.budget import Budget
 from ffinx.charts.projection import Factors
 from ffinx.charts.regions import Region, Step
 from ffinx.charts.support import FAR, Integers, Support
@@ -123,8 +123,7 @@ class Chart:
         window = self.support.window(lowest, goals, heights)
         if window[1][0] < 0:
             return None
-        if np.maximum(window[1] - window[0] + 1, 0).sum() * len(lowest) > budget.terms:
-            raise SizeError(f"a chart needs more than {budget.terms} series terms (limits.series_terms)")
+        budget.check_size(int(np.maximum(window[1] - window[0] + 1, 0).sum()) * len(lowest), "one chart")
 
         highest = window[1][self.support.places()]
         split = [_split(unit, outer, low[0], highest) for unit, low in zip(moved.units, lows, strict=True)]

@@ -54,7 +54,12 @@ def chart_pairing(
         charts = _numeric_charts(atlas, monomials, whole.specialized(), coordinates.order)
     else:
         charts = _exact_charts(atlas, monomials, whole, coordinates.order)
-    return ChartedPairing(pairing, coordinates, [chart for chart in charts if chart])
+    found, cost = [], 0
+    for chart in filter(None, charts):
+        found.append(chart)
+        cost += chart.cost()
+        atlas.budget.check_size(cost, "the series")
+    return ChartedPairing(pairing, coordinates, found)
 
 
 def _numeric_charts(

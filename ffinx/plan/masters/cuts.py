@@ -1,8 +1,8 @@
 """The integrals below one top sector, seen from a spanning set of cuts."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import reduce
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -12,8 +12,8 @@ from ffinx.errors import CheckError, MethodError
 from ffinx.family.baikov import Baikov
 from ffinx.family.sectors import sector_counts
 from ffinx.plan.masters.functionals import Approach, Functionals
-from ffinx.plan.masters.sector_pool import Sector, SectorPool, sector_of
-from ffinx.plan.tape.linear import independent_rows
+from ffinx.plan.masters.sector_pool import Sector, SectorPool, sector_of, simple_integrals
+from ffinx.plan.tape.linear import independent_rows, independent_shadows
 from ffinx.plan.tape.recording import Nodes
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import Family, Integral, Twist
@@ -47,15 +47,54 @@ class TopSector:
         )
         self.counts = {sector: count for sector, count in counts.items() if sector <= top}
         self._cuts: dict[Sector, Functionals] = {}
-        for cut in spanning_cuts(self.counts):
-            if (twist := baikov.twist(cut)) is not None:
-                workspace.budget.begin(f"finding the masters {_where(cut)}")
-                try:
-                    self._cuts[cut] = Functionals(workspace, twist, self._approaches(cut, twist))
-                except MethodError as error:
-                    raise _located(error, cut, twist) from None
-        labels = {cast(Integral, label) for functionals in self._cuts.values() for label in functionals.basis}
-        self.basis = sorted((integral for integral in labels if sector_of(integral) <= top), key=simplicity)
+        for cut in _minimal([sector for sector, count in self.counts.items() if count > 0]):
+            self._cuts |= self._open(cut)
+        self.basis = self._found(self._cuts)
+        if min(self.counts.values(), default=0) < 0:
+            self._uncover_hidden_masters()
+
+    def _open(self, cut: Sector) -> dict[Sector, Functionals]:
+        twist = self.baikov.twist(cut)
+        if twist is None or sum(count for sector, count in self.counts.items() if cut <= sector) <= 0:
+            return {}
+        self.workspace.budget.begin(f"finding the masters {_where(cut)}")
+        with _located(cut, twist):
+            return {cut: Functionals(self.workspace, twist, self._approaches(cut, twist))}
+
+    def _found(self, cuts: dict[Sector, Functionals]) -> list[Integral]:
+        labels = {cast(Integral, label) for functionals in cuts.values() for label in functionals.basis}
+        return sorted((integral for integral in labels if sector_of(integral) <= self.top), key=simplicity)
+
+    def _uncover_hidden_masters(self) -> None:
+        """A sector with a negative count relates the masters below it, and a cut that sees only some of
+        those takes them for zero. So smaller cuts are tried, the largest first, until all masters show.
+        """
+        size, positive = len(self.family.propagators), [s for s, count in self.counts.items() if count > 0]
+        integrals = [
+            i for s in positive for i in simple_integrals(size, s, self._dotted(s), self.counts[s], 0)
+        ]
+        integrals = sorted({*integrals, *self.basis}, key=simplicity)
+        seen: dict[Sector, np.ndarray] = {}
+
+        def shown(cuts: dict[Sector, Functionals]) -> list[int]:
+            for cut in cuts.keys() - seen.keys():
+                with _located(cut, cuts[cut].twist):
+                    seen[cut] = cuts[cut].sample([self.baikov.form(integral, cut) for integral in integrals])
+            return independent_shadows(
+                np.hstack([np.zeros((len(integrals), 0), np.uint64), *map(seen.get, cuts)])
+            )
+
+        rows = shown(self._cuts)
+        for cut in _smaller_cuts(self.counts):
+            if len(rows) >= sum(self.counts.values()):
+                break
+            if not any(other <= cut for other in self._cuts):
+                trial = {other: kept for other, kept in self._cuts.items() if not cut <= other} | self._open(
+                    cut
+                )
+                if len(more := shown(trial)) > len(rows):
+                    self._cuts, rows = trial, more
+        self.basis = [integrals[row] for row in rows]
 
     def coordinates(self, items: Sequence[Item]) -> Nodes:
         """A row for each item. Every cut that sees a master must give it the same coefficient."""
@@ -64,10 +103,8 @@ class TopSector:
         for cut, functionals in self._cuts.items():
             self.workspace.budget.begin(f"solving for ψ {_where(cut)}")
             forms = [self.baikov.derivative(i, x, cut) if x else self.baikov.form(i, cut) for i, x in items]
-            try:
+            with _located(cut, functionals.twist):
                 blocks.append(functionals.of(forms))
-            except MethodError as error:
-                raise _located(error, cut, functionals.twist) from None
         matrix, tape = np.hstack(blocks), self.workspace.tape
         independent, expected = independent_rows(tape, matrix), sum(self.counts.values())
         if any(row >= len(self.basis) for row in independent):
@@ -95,17 +132,15 @@ class TopSector:
             yield approach(everything, self.counts | counts)
 
 
-def spanning_cuts(counts: dict[Sector, int]) -> list[Sector]:
-    """The smallest sectors with masters, merged wherever a cut would hide some.
-
-    A sector with a negative count relates the masters below it. A cut that sees only some of those would
-    take them for zero, so the cuts below such a sector fall back to the lines that they share.
-    """
-    cuts = _minimal([sector for sector, count in counts.items() if count > 0])
-    for sector, count in counts.items():
-        if count < 0 and (below := [cut for cut in cuts if cut <= sector]):
-            cuts = _minimal([*cuts, reduce(frozenset.intersection, below)])
-    return cuts
+def _smaller_cuts(counts: dict[Sector, int]) -> list[Sector]:
+    """The lines shared by any sectors with masters below one with a negative count; at last, none."""
+    cuts: set[Sector] = {frozenset()}
+    for negative in (sector for sector, count in counts.items() if count < 0):
+        shared: set[Sector] = set()
+        for sector in (sector for sector, count in counts.items() if count > 0 and sector < negative):
+            shared |= {sector, *(sector & other for other in shared)}
+        cuts |= shared
+    return sorted(cuts, key=lambda cut: (-len(cut), sorted(cut)))
 
 
 def simplicity(integral: Integral) -> tuple:
@@ -123,7 +158,13 @@ def _where(cut: Sector) -> str:
     return f"on the cut of lines {', '.join(str(line + 1) for line in sorted(cut))}" if cut else "with no cut"
 
 
-def _located(error: MethodError, cut: Sector, twist: Twist) -> MethodError:
-    if isinstance(error, BudgetError):
-        return error
-    return type(error)(f"{_where(cut)}, with {len(twist.ring.variables)} variables left, {error}")
+@contextmanager
+def _located(cut: Sector, twist: Twist) -> Iterator[None]:
+    try:
+        yield
+    except MethodError as error:
+        if type(error) is BudgetError:
+            raise
+        raise type(error)(
+            f"{_where(cut)}, with {len(twist.ring.variables)} variables left, {error}"
+        ) from None

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from flint import nmod_mat
 
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.charts.coordinates import ranked_orders, shears
@@ -22,8 +21,8 @@ from ffinx.plan.forms import exact_form, most_singular
 from ffinx.plan.masters.limit import leading_columns
 from ffinx.plan.masters.tuning import Choice, Tuner
 from ffinx.plan.psi.solver import ResonanceError
-from ffinx.plan.tape.linear import independent_rows
-from ffinx.plan.tape.recording import SHADOW_PRIME, Nodes
+from ffinx.plan.tape.linear import independent_rows, independent_shadows
+from ffinx.plan.tape.recording import Nodes
 from ffinx.plan.tape.tape import Tape
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import Form, Twist
@@ -91,7 +90,17 @@ class Functionals:
     def independent_while_regulated(self, forms: Iterable[int]) -> bool:
         """Whether some of the forms last given are independent before the regulators go to zero."""
         rows = self._regulated_shadows[list(forms)]
-        return bool(rows.size) and nmod_mat(rows.tolist(), SHADOW_PRIME).rank() == len(rows)
+        return len(independent_shadows(rows)) == len(rows)
+
+    def sample(self, forms: Sequence[Form]) -> np.ndarray:
+        """The shadows of the forms' coordinates, unchecked."""
+        bases, tape = self._bases, self.workspace.blank_tape()
+        if not bases.duals:
+            return np.zeros((len(forms), 0), np.uint64)
+        source, matrix = self._sample(
+            [*bases.forms.values(), *forms], bases.duals, bases.approach, bases.choice
+        )
+        return tape.shadows(_limit(source, matrix, tape)[len(bases.forms) :])
 
     def of(self, forms: Sequence[Form]) -> Nodes:
         """A row of coordinates for each form, on the workspace's tape."""
@@ -135,7 +144,7 @@ class Functionals:
 
     def _find_bases(self, approach: Approach, coordinates: Coordinates, spare: list[Coordinates]) -> _Bases:
         pool, rank = approach.pool, 0
-        choice = Choice(coordinates, (0,) * len(self.twist.factors))
+        choice = Choice.first(self.twist, coordinates)
         for _ in range(GROWTHS):
             labelled, duals = pool.forms(), pool.duals()
             forms = list(labelled.values())

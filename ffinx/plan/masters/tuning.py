@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
+from ffinx.algebra.polynomials import variable_degree
 from ffinx.budget import SizeError
 from ffinx.charts.pairing import Pairing, Regulators
 from ffinx.charts.regions import AlgebraicCentreError, Atlas
@@ -19,6 +20,7 @@ from ffinx.problem.model import Form, Twist
 WORTH_A_SHIFT = 30_000
 WORTH_AN_ORDER = 300_000
 TRIALS = 14
+LARGEST_TRIAL = 60_000_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,19 @@ class Choice:
 
     coordinates: Coordinates
     shifts: tuple[int, ...]
+
+    @classmethod
+    def first(cls, twist: Twist, coordinates: Coordinates) -> "Choice":
+        """A quadric to the power n/2 takes a monomial's pole at infinity away, and a Baikov polynomial is one
+        in each loop momentum.
+        """
+        size, curved = (
+            len(coordinates.order),
+            [variable_degree(f, len(coordinates.order)) > 1 for f in twist.factors],
+        )
+        free = [exponent.number() is None for exponent in twist.exponents]
+        shift = size // 2 // max(1, sum(curved)) if size > 2 else 0
+        return cls(coordinates, tuple(shift * (a and b) for a, b in zip(curved, free, strict=True)))
 
     def duals(self, twist: Twist, plain: Sequence[Form]) -> list[Form]:
         powers = [(factor, -shift) for factor, shift in zip(twist.factors, self.shifts, strict=True)]
@@ -56,7 +71,10 @@ class Tuner:
                 while self._cost(best) > WORTH_A_SHIFT and len(self._costs) < TRIALS:
                     shifts = list(best.shifts)
                     shifts[i] += direction * (1 + abs(shifts[i]) // 3)
-                    if self._cost(trial := replace(best, shifts=tuple(shifts))) >= self._cost(best):
+                    trial = replace(best, shifts=tuple(shifts))
+                    # Series that are too long to measure are those at infinity, which a higher power shortens.
+                    blind = self._cost(best) == inf and 0 < shifts[i] <= 2 * len(best.coordinates.order)
+                    if not (self._cost(trial) < self._cost(best) or (blind and direction > 0)):
                         break
                     best = trial
                 if best != before:
@@ -72,7 +90,8 @@ class Tuner:
                 self._twist, self._forms, choice.duals(self._twist, self._duals), self._regulators
             )
             try:
-                charts = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True).charts
+                with self._atlas.budget.at_most(min([LARGEST_TRIAL, *(2 * c for c in self._costs.values())])):
+                    charts = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True).charts
                 self._costs[choice] = sum(chart.cost() for chart in charts)
             except SizeError:
                 self._costs[choice] = inf

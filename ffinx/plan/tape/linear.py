@@ -9,9 +9,13 @@ from ffinx.plan.tape.tape import Tape
 
 def independent_rows(tape: Tape, matrix: Nodes) -> list[int]:
     """The rows that are no combination of earlier ones."""
+    return independent_shadows(tape.shadows(matrix))
+
+
+def independent_shadows(matrix: np.ndarray) -> list[int]:
     if not matrix.size:
         return []
-    echelon, rank = nmod_mat(tape.shadows(matrix).T.tolist(), SHADOW_PRIME).rref()
+    echelon, rank = nmod_mat(matrix.T.tolist(), SHADOW_PRIME).rref()
     pivots, column = [], 0
     for row in range(rank):
         while echelon[row, column] == 0:

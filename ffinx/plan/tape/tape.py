@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.algebra.quotients import Quotient
 from ffinx.algebra.sample import sample_point
-from ffinx.budget import Budget, SizeError
+from ffinx.budget import Budget
 from ffinx.charts.support import Integers
 from ffinx.plan.tape.recording import (
     MINUS_ONE,
@@ -49,8 +49,7 @@ class Tape:
         """The arrays, with room for this many more nodes and products."""
         code, shadows, used = self.reel
         words, size = int(used[WORDS]), int(used[NODES])
-        if words > 2 * self.budget.terms:
-            raise SizeError(f"one probe needs more than {self.budget.terms} products (limits.series_terms)")
+        self.budget.check_size(max(words // 2, terms // 4), "the program")
         if (needed := words + 3 * nodes + 2 * terms + 4) > len(code):
             code = _grown(code, words, needed)
         if size + nodes > len(shadows):
