@@ -45,7 +45,7 @@ def solve_symbolically(
         first=len(entries),
     )
     functions = [RationalFunction.from_polynomials(names, e.numerator, e.denominator) for e in entries]
-    return arrange(problem, plan, functions)
+    return arrange(problem, plan, [RationalFunction(names, *function.factored()) for function in functions])
 
 
 def interpret(

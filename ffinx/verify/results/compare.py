@@ -201,7 +201,7 @@ def _gaps(reference: Reference, claims: Sequence[Claim]) -> Iterator[Outcome]:
         lacking.append(counted(len(targets), "target"))
     for name in problem.wrt or ():
         key = "derive", name
-        if key not in whole and not (result.masters and all((key, m) in rows for m in result.masters)):
+        if key not in whole and not all((key, m) in rows for m in result.masters or reference.masters):
             lacking.append(f"derivatives in {name}")
     if lacking:
         yield Outcome("the rest", "skipped", f"the result lacks {', '.join(lacking)}")
