@@ -21,6 +21,9 @@ class SizeError(BudgetError):
 class Budget:
     """Long loops call `tick`, which ends the planning once its time is spent."""
 
+    # Whether planning that is stuck may end the whole process.
+    may_end_process = False
+
     def __init__(
         self, seconds: float = float("inf"), terms: int = 2**30, progress: Progress | None = None
     ) -> None:
@@ -44,8 +47,8 @@ class Budget:
     def check_size(self, terms: int, what: str) -> None:
         if terms > self.terms:
             raise SizeError(
-                f"{what} would take more than {self.terms} products a probe; use a larger cut or lower powers, "
-                "or raise limits.series_terms"
+                f"{what} would take more than {self.terms} products a probe; use a larger cut or lower "
+                "powers, or raise limits.series_terms"
             )
 
     def tick(self) -> None:

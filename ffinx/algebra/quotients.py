@@ -82,9 +82,10 @@ class Quotient:
             return None
         return self.numerator.leading_coefficient()
 
-    def is_integer(self) -> bool:
+    def integer(self) -> int | None:
+        """The value, if this is an integer."""
         value = self.number()
-        return value is not None and value.q == 1
+        return int(value.p) if value is not None and value.q == 1 else None
 
     def derivative(self, index: int) -> Quotient:
         top, bottom = self.numerator, self.denominator

@@ -78,7 +78,8 @@ class Chart:
 
     def cost(self) -> int:
         """About how many products one recurrence over the support takes."""
-        return len(self.support.points) * sum(len(unit) - 1 for unit in self.units) * self.field.dimension**2
+        reach = np.count_nonzero(self.support.behind >= 0, axis=0)
+        return int(reach[[g for unit in self.units for g in unit if g]].sum()) * self.field.dimension**2
 
     def holds_parameters(self) -> bool:
         polynomials = (*self.field.minimal, *(piece for unit in self.units for piece in unit.values()))
@@ -123,7 +124,7 @@ class Chart:
         window = self.support.window(lowest, goals, heights)
         if window[1][0] < 0:
             return None
-        budget.check_size(int(np.maximum(window[1] - window[0] + 1, 0).sum()) * len(lowest), "one chart")
+        budget.check_size(int(np.maximum(window[1] - window[0] + 1, 0).sum()) * len(lowest) // 2, "one chart")
 
         highest = window[1][self.support.places()]
         split = [_split(unit, outer, low[0], highest) for unit, low in zip(moved.units, lows, strict=True)]

@@ -14,5 +14,5 @@ def describe_divisor(pairing: Pairing, chart: Chart, level: int) -> str:
             if orders[i] > 0 and pairing.monomials.singular[i]:
                 parts.append(f"{ring.text(polynomial)} → 0")
         places.append(", ".join(parts) or "a special fibre")
-    exponent = pairing.exponent(chart.orders[:, level])[0]
-    return f"the divisor where {' and then '.join(places)}, on which the twist has the exponent {exponent.number()}"
+    exponent = pairing.exponent(chart.orders[:, level])[0].number()
+    return f"the divisor where {' and then '.join(places)}, on which the twist has the exponent {exponent}"

@@ -51,8 +51,8 @@ def given_chart(
     for polynomial, singular in zip(own.polynomials, own.monomials.singular, strict=True):
         if singular and len(polynomial) > 1 and polynomial.subs(origin).is_zero():
             raise InputError(
-                f"chart {number} has no series expansion: in its coordinates the factor {ring.text(polynomial)} "
-                "vanishes at the origin. Blow that point up first"
+                f"chart {number} has no series expansion: in its coordinates the factor "
+                f"{ring.text(polynomial)} vanishes at the origin. Blow that point up first"
             )
     field = atlas.field
     chart: Chart | None = Chart.whole(field, own.monomials)

@@ -26,7 +26,7 @@ def lift_regions(
 
 
 class _LiftingWalk(Walk):
-    """The numeric walk again. Each centre is now the numeric image of an exact one, so the two keep in step."""
+    """The numeric walk again, with each centre the image of an exact one, so that the two keep in step."""
 
     def __init__(
         self, atlas: Atlas, field: Field, singular: Sequence[Polynomial], variables: tuple[int, ...]

@@ -49,9 +49,9 @@ class Pairing:
     def monomials(self) -> Monomials:
         left, right = self._matrix(list(self._left_rows)), self._matrix(list(self._right_rows))
         rows = range(len(self.polynomials))
-        poles = (np.concatenate([left, right, self.slope_row[None]]) < 0).any(axis=0)
+        lowest = np.concatenate([left, right, self.slope_row[None]]).min(axis=0)
         twisted = [i in self.exponents or i in self.regulators for i in rows]
-        singular = tuple(bool(poles[i] or twisted[i]) for i in rows)
+        singular = tuple(bool(lowest[i] < 0 or twisted[i]) for i in rows)
         twisting = tuple(bool(self.slope_row[i] or twisted[i]) for i in rows)
         return Monomials(tuple(self.polynomials), singular, twisting, left, right)
 

@@ -92,7 +92,7 @@ def centre(field: Field, irreducible: Polynomial, variable: int, measure: int = 
 def _conjugate_centres(
     field: Field, irreducible: Polynomial, variable: int
 ) -> tuple[Field, Polynomial, Polynomial]:
-    """a and b in a factor a y + b of a quadratic that splits once a square root is adjoined, as y² + z² does."""
+    """a and b in a factor a y + b of a quadratic, such as y² + z², that a square root splits."""
     if degree(irreducible, variable) == 2:
         constant, linear, square = coefficients(irreducible, variable)
         discriminant = field.reduce(linear**2 - 4 * square * constant)

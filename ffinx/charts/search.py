@@ -41,6 +41,7 @@ def chart_pairing(
     atlas: Atlas, pairing: Pairing, coordinates: Coordinates, numeric: bool = False
 ) -> ChartedPairing:
     """Numeric charts hold at the sample point of the parameters alone, which is enough for any check."""
+    atlas.budget.tick()
     monomials = pairing.monomials
     sheared = replace(monomials, polynomials=tuple(map(coordinates.apply, monomials.polynomials)))
     whole = Chart.whole(atlas.field, sheared)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ffinx import __version__
+from ffinx.budget import Budget
 from ffinx.cli.terminal import say
 from ffinx.errors import FfinxError, InputError
 
@@ -44,6 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Names may be Greek and paths any bytes, whatever the locale.
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+    Budget.may_end_process = arguments is None
     usual_hook, sys.unraisablehook = sys.unraisablehook, _stop_at_lost_interrupt
     try:
         with warnings.catch_warnings():

@@ -22,7 +22,7 @@ def _lightened(problem: Problem) -> Problem:
         corners = dict.fromkeys(tuple(int(index > 0) for index in target) for target in problem.targets or ())
         return replace(problem, targets=tuple(corners), wrt=None)
     twist = problem.twist
-    whole_powers = any(exponent.is_integer() for exponent in twist.exponents)
+    whole_powers = any(exponent.integer() is not None for exponent in twist.exponents)
     targets = tuple(
         target
         for target in problem.targets or ()

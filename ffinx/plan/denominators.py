@@ -30,7 +30,8 @@ def likely_denominators(pairings: Iterable[ChartedPairing], parameters: int) -> 
 
 def _divided_by(charted: ChartedPairing) -> Iterator[Polynomial]:
     """The linear forms q - v, and the norms of the constant terms."""
-    pairing, ranges = charted.pairing, {}
+    pairing = charted.pairing
+    ranges: dict[tuple[int, ...], tuple[np.ndarray, set[int]]] = {}
     for chart in charted.charts:
         shifts = pairing.monomials.right[np.unique(chart.pairs[:, 1])] @ chart.orders
         lows, highs = (

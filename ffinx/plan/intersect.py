@@ -61,7 +61,7 @@ def intersect_in_given_charts(workspace: Workspace, problem: TwistProblem) -> li
 
 
 def _charted(workspace: Workspace, pairing: Pairing, checked: Pairing) -> Iterator[ChartedPairing]:
-    """The pairing in the best coordinates that serve, then its check in the next (or, failing that, the same)."""
+    """The pairing in the best coordinates that serve; then its check in the next, or else in the same."""
     atlas, best = workspace.atlas(pairing.ring), None
     for coordinates in _safe_coordinates(workspace, checked):
         try:
@@ -88,10 +88,9 @@ def _safe_coordinates(workspace: Workspace, pairing: Pairing) -> Iterator[Coordi
 def _refuse_unregulated_poles(pairing: Pairing, left: Sequence[Form], right: Sequence[Form]) -> None:
     monomials, ring = pairing.monomials, pairing.ring
     for i, polynomial in enumerate(pairing.polynomials):
-        exponent = pairing.exponent(np.eye(len(pairing.polynomials), dtype=np.int64)[i])[0]
-        if not exponent.is_integer() or pairing.slope_row[i] < 0:
+        whole = pairing.exponents[i].integer() if i in pairing.exponents else 0
+        if whole is None or pairing.slope_row[i] < 0:
             continue
-        whole = int(exponent.number())
         sides = (
             (left, pairing.left, monomials.left[:, i] + whole),
             (right, pairing.right, monomials.right[:, i] - whole),
@@ -106,6 +105,7 @@ def _refuse_unregulated_poles(pairing: Pairing, left: Sequence[Form], right: Seq
                         else "it is no factor of the twist"
                     )
                     raise MethodError(
-                        f"the form {form.text} has an unregulated pole on the divisor {name} = 0, since {cause}. "
-                        f"Multiply the twist by ({name})^rho, or ask for [decompose], which regulates it"
+                        f"the form {form.text} has an unregulated pole on the divisor {name} = 0, since "
+                        f"{cause}. Multiply the twist by ({name})^rho, or ask for [decompose], which "
+                        "regulates it"
                     )

@@ -15,6 +15,7 @@ from ffinx.plan.masters.families import reduce_family
 from ffinx.plan.masters.twists import decompose_twist
 from ffinx.plan.tape.program import Program, finish
 from ffinx.plan.tape.recording import Nodes
+from ffinx.plan.watchdog import watched
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import FamilyProblem, Integral, Problem, TwistProblem
 
@@ -49,7 +50,11 @@ class Plan:
 def make_plan(problem: Problem, progress: Progress | None = None, find_masters: bool = False) -> Plan:
     """With `find_masters` the plan names the masters even if the problem asks for no decomposition."""
     budget = Budget(problem.limits.planning_seconds, problem.limits.series_terms, progress)
-    workspace = Workspace(len(problem.parameters), budget)
+    with watched(budget):
+        return _plan(Workspace(len(problem.parameters), budget), problem, find_masters)
+
+
+def _plan(workspace: Workspace, problem: Problem, find_masters: bool) -> Plan:
     matrices: list[tuple[str, str, Nodes]] = []
     warnings: list[str] = []
     if isinstance(problem, TwistProblem) and problem.left is not None and problem.right is not None:
@@ -59,8 +64,8 @@ def make_plan(problem: Problem, progress: Progress | None = None, find_masters: 
         tape = workspace.tape
         if parts and not np.array_equal(tape.shadows(reduce(tape.plus, parts)), tape.shadows(total)):
             warnings.append(
-                "the given charts do not add up to the intersection numbers: some are missing, or those along a "
-                "pole of higher order do not share one projection onto it"
+                "the given charts do not add up to the intersection numbers: some are missing, or those "
+                "along a pole of higher order do not share one projection onto it"
             )
     masters: list[str] | list[Integral] | None = None
     if find_masters or problem.targets is not None or problem.wrt is not None:
@@ -76,7 +81,7 @@ def make_plan(problem: Problem, progress: Progress | None = None, find_masters: 
         matrices += [
             ("derive", *each) for each in zip(problem.wrt or (), decomposition.derivatives, strict=True)
         ]
-    budget.begin("shortening the program")
+    workspace.budget.begin("shortening the program")
     outputs = np.concatenate([np.zeros(0, np.int32), *(matrix.ravel() for _, _, matrix in matrices)])
     plain = finish(workspace.tape, outputs, shorten=False)
     return Plan(

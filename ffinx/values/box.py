@@ -12,6 +12,7 @@ from ffinx.plan.tape.program import Program
 from ffinx.plan.tape.tape import residue
 from ffinx.values import scalar, vector
 from ffinx.values.lanes import LANES
+from reconstruct.modular.montgomery import modulus_of
 
 
 class Box:
@@ -38,8 +39,7 @@ class Box:
         else:
             words = np.empty(program.slots, np.uint64)
             words[slots] = [(c << 64) % prime for c in constants]
-            field = np.array([prime, pow(prime, -1, 2**64), 2**128 % prime], np.uint64)
-            scalar.run(program.code, program.outputs, words, points, field, values, failed)
+            scalar.run(program.code, program.outputs, words, points, modulus_of(prime), values, failed)
         return np.ma.masked_array(values, np.repeat(failed[:, None], values.shape[1], axis=1))
 
     def _constants(self, prime: int) -> list[int] | None:

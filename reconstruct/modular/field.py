@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from reconstruct.modular import kernels
 from reconstruct.modular.kernels import Indices
+from reconstruct.modular.montgomery import modulus_of
 from reconstruct.sampler import Residues
 
 
@@ -36,7 +37,7 @@ class Field:
 
     def __init__(self, prime: int) -> None:
         self.prime = prime
-        self.modulus = residues([prime, pow(prime, -1, 2**64), 2**128 % prime])
+        self.modulus = modulus_of(prime)
 
     def random(self, rng: np.random.Generator, *shape: int) -> Residues:
         return rng.integers(2, self.prime - 1, shape, np.uint64)

@@ -1,122 +1,72 @@
-"""The compiled loops.
-
-Arrays hold plain residues. `_times` is Montgomery's product, which divides by 2^64, so each loop first
-multiplies one of its operands by 2^64 with `_raised`. `modulus` holds p, 1/p mod 2^64 and 2^128 mod p.
-Numba's cache does not notice changes in other files, so every kernel lives in this one.
-"""
+"""The compiled loops. Arrays hold plain residues."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 from numpy.typing import NDArray
 
+from reconstruct.modular.montgomery import (
+    ONE,
+    helper,
+    minus,
+    plus,
+    raised,
+    raised_inverse,
+    raised_power,
+    times,
+    unpack,
+)
 from reconstruct.sampler import Residues
 
 Indices: TypeAlias = NDArray[np.int64]
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-# Without wrappers for calls from Python, the first compilation is much shorter.
-_helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-_ONE = np.uint64(1)
-
-
-@intrinsic
-def _high_product(_context: Any, _a: Any, _b: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(builder.zext(arguments[0], wide), builder.zext(arguments[1], wide))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
-
-    return types.uint64(types.uint64, types.uint64), generate
-
-
-@_helper
-def _unpack(modulus: Residues) -> Any:
-    return modulus[0], modulus[1], modulus[2]
-
-
-@_helper
-def _minus(a: Any, b: Any, m: Any) -> Any:
-    return min(a - b, a - b + m[0])
-
-
-@_helper
-def _plus(a: Any, b: Any, m: Any) -> Any:
-    return min(a + b, a + b - m[0])
-
-
-@_helper
-def _times(a: Any, b: Any, m: Any) -> Any:
-    return _minus(_high_product(a, b), _high_product(a * b * m[1], m[0]), m)
-
-
-@_helper
-def _raised(a: Any, m: Any) -> Any:
-    return _times(a, m[2], m)
-
-
-@_helper
-def _raised_power(base: Any, exponent: Any, m: Any) -> Any:
-    result, square = _raised(_ONE, m), _raised(base, m)
-    while exponent:
-        if exponent & _ONE:
-            result = _times(result, square, m)
-        square = _times(square, square, m)
-        exponent >>= _ONE
-    return result
-
-
-@_helper
-def _raised_inverse(a: Any, m: Any) -> Any:
-    return _raised_power(a, m[0] - _ONE - _ONE, m)
 
 
 @_kernel
 def multiply(left: Residues, right: Residues, modulus: Residues) -> None:
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for i in range(len(left)):
-        left[i] = _times(left[i], _raised(right[i], m), m)
+        left[i] = times(left[i], raised(right[i], m), m)
 
 
 @_kernel
 def power(bases: Residues, exponents: Residues, modulus: Residues) -> None:
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for i in range(len(bases)):
-        bases[i] = _times(_raised_power(bases[i], exponents[i], m), _ONE, m)
+        bases[i] = times(raised_power(bases[i], exponents[i], m), ONE, m)
 
 
 @_kernel
 def invert(values: Residues, out: Residues, modulus: Residues) -> None:
     """All inverses for the price of one. No value may be zero."""
-    m = _unpack(modulus)
-    running = _ONE
+    m = unpack(modulus)
+    running = ONE
     for i in range(len(values)):
         out[i] = running
-        running = _times(running, _raised(values[i], m), m)
-    running = _raised_inverse(running, m)
+        running = times(running, raised(values[i], m), m)
+    running = raised_inverse(running, m)
     for i in range(len(values) - 1, -1, -1):
-        out[i] = _times(out[i], running, m)
-        running = _times(running, _raised(values[i], m), m)
+        out[i] = times(out[i], running, m)
+        running = times(running, raised(values[i], m), m)
 
 
 @_kernel
 def add_matrix_product(left: Residues, right: Residues, out: Residues, modulus: Residues) -> None:
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for i in range(left.shape[0]):
         for k in range(left.shape[1]):
             if left[i, k]:
-                factor = _raised(left[i, k], m)
+                factor = raised(left[i, k], m)
                 for j in range(right.shape[1]):
-                    out[i, j] = _plus(out[i, j], _times(factor, right[k, j], m), m)
+                    out[i, j] = plus(out[i, j], times(factor, right[k, j], m), m)
 
 
 @_kernel
 def eliminate(systems: Residues, modulus: Residues) -> bool:
     """Replace the right-hand sides of augmented matrices by the solutions. False if one is singular."""
-    m = _unpack(modulus)
+    m = unpack(modulus)
     count, size, width = systems.shape
     for index in range(count):
         a = systems[index]
@@ -126,23 +76,23 @@ def eliminate(systems: Residues, modulus: Residues) -> bool:
                 pivot += 1
                 if pivot == size:
                     return False
-            inverse = _raised_inverse(a[pivot, k], m)
+            inverse = raised_inverse(a[pivot, k], m)
             for j in range(k, width):
                 entry = a[pivot, j]
                 a[pivot, j] = a[k, j]
-                a[k, j] = _times(entry, inverse, m)
+                a[k, j] = times(entry, inverse, m)
             for i in range(k + 1, size):
-                _subtract_multiple(a[i, k:], a[k, k:], _raised(a[i, k], m), m)
+                _subtract_multiple(a[i, k:], a[k, k:], raised(a[i, k], m), m)
         for k in range(size - 1, 0, -1):
             for i in range(k):
-                _subtract_multiple(a[i, size:], a[k, size:], _raised(a[i, k], m), m)
+                _subtract_multiple(a[i, size:], a[k, size:], raised(a[i, k], m), m)
     return True
 
 
-@_helper
+@helper
 def _subtract_multiple(target: Residues, source: Residues, raised: Any, m: Any) -> None:
     for j in range(len(source)):
-        target[j] = _minus(target[j], _times(raised, source[j], m), m)
+        target[j] = minus(target[j], times(raised, source[j], m), m)
 
 
 @_kernel
@@ -153,84 +103,84 @@ def transform_lines(
 
     The entries of the matrix are already multiplied by 2^64.
     """
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for line in range(len(starts) - 1):
         first, length = starts[line], starts[line + 1] - starts[line]
         for step in range(length):
             i = length - 1 - step if lower else step
             target = order[first + i]
             for column in range(values.shape[1]):
-                values[target, column] = _times(matrix[i, i], values[target, column], m)
+                values[target, column] = times(matrix[i, i], values[target, column], m)
             for j in range(0 if lower else i + 1, i if lower else length):
                 source, factor = order[first + j], matrix[i, j]
                 for column in range(values.shape[1]):
-                    term = _times(factor, values[source, column], m)
-                    values[target, column] = _plus(values[target, column], term, m)
+                    term = times(factor, values[source, column], m)
+                    values[target, column] = plus(values[target, column], term, m)
 
 
 @_kernel
 def add_power_sums(roots: Residues, terms: Residues, out: Residues, modulus: Residues) -> None:
     """Add Σ terms[i] roots[i]^j to out[j]. Both inputs are overwritten."""
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for i in range(len(roots)):
-        roots[i] = _raised(roots[i], m)
+        roots[i] = raised(roots[i], m)
     for j in range(len(out)):
         total = out[j]
         for i in range(len(roots)):
-            total = _plus(total, terms[i], m)
-            terms[i] = _times(terms[i], roots[i], m)
+            total = plus(total, terms[i], m)
+            terms[i] = times(terms[i], roots[i], m)
         out[j] = total
 
 
 @_kernel
 def expand_roots(roots: Residues, out: Residues, modulus: Residues) -> None:
     """The coefficients of Π (z - root), highest first, into zeros."""
-    m = _unpack(modulus)
+    m = unpack(modulus)
     out[0] = 1
     for i in range(len(roots)):
-        root = _raised(roots[i], m)
+        root = raised(roots[i], m)
         for j in range(i + 1, 0, -1):
-            out[j] = _minus(out[j], _times(root, out[j - 1], m), m)
+            out[j] = minus(out[j], times(root, out[j - 1], m), m)
 
 
 @_kernel
 def horner(coefficients: Residues, points: Residues, out: Residues, modulus: Residues) -> None:
     """The values of a polynomial, highest coefficient first, into zeros. The points are overwritten."""
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for i in range(len(points)):
-        points[i] = _raised(points[i], m)
+        points[i] = raised(points[i], m)
     for coefficient in coefficients:
         for i in range(len(points)):
-            out[i] = _plus(_times(out[i], points[i], m), coefficient, m)
+            out[i] = plus(times(out[i], points[i], m), coefficient, m)
 
 
 @_kernel
 def add_convolution(left: Residues, right: Residues, out: Residues, modulus: Residues) -> None:
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for i in range(min(len(left), len(out))):
-        _subtract_multiple(out[i:], right[: len(out) - i], _raised(m[0] - left[i], m), m)
+        _subtract_multiple(out[i:], right[: len(out) - i], raised(m[0] - left[i], m), m)
 
 
 @_kernel
 def berlekamp_massey(sequence: Residues, scratch: Residues, modulus: Residues) -> int:
     """The length of the shortest recurrence, which is left in the first of three rows of zeros."""
-    m = _unpack(modulus)
+    m = unpack(modulus)
     current, previous, spare = scratch[0], scratch[1], scratch[2]
     current[0] = previous[0] = 1
-    length, previous_length, shift, inverse = 0, 0, 1, _raised(_ONE, m)
+    length, previous_length, shift, inverse = 0, 0, 1, raised(ONE, m)
     for n in range(len(sequence)):
         error = np.uint64(0)
         for i in range(length + 1):
-            error = _plus(error, _times(current[i], sequence[n - i], m), m)
-        error = _raised(error, m)
+            error = plus(error, times(current[i], sequence[n - i], m), m)
+        error = raised(error, m)
         grows = error != 0 and 2 * length <= n
         for i in range(length + 1 if grows else 0):
             spare[i] = current[i]
-        factor = _raised(_times(error, inverse, m), m)
+        factor = raised(times(error, inverse, m), m)
         _subtract_multiple(current[shift:], previous[: previous_length + 1], factor, m)
         shift += 1
         if grows:
-            previous, spare, inverse = spare, previous, _raised_inverse(error, m)
+            previous, spare, inverse = spare, previous, raised_inverse(error, m)
             length, previous_length, shift = n + 1 - length, length, 1
     return length
 
@@ -241,15 +191,15 @@ def euclid(rows: Residues, cofactors: Residues, modulus: Residues) -> int:
 
     Returns the row of that divisor, or -1. The cofactors undergo the same steps.
     """
-    m = _unpack(modulus)
+    m = unpack(modulus)
     size = rows.shape[1]
     high, divisor = size - 1, 1
     while high > 1:
         if rows[divisor, high - 1] == 0:
             return divisor
-        inverse = _raised_inverse(rows[divisor, high - 1], m)
+        inverse = raised_inverse(rows[divisor, high - 1], m)
         for shift in (1, 0):
-            factor = _raised(_times(rows[1 - divisor, high - 1 + shift], inverse, m), m)
+            factor = raised(times(rows[1 - divisor, high - 1 + shift], inverse, m), m)
             _subtract_multiple(rows[1 - divisor, shift:], rows[divisor, :high], factor, m)
             _subtract_multiple(cofactors[1 - divisor, shift:], cofactors[divisor, : size - high], factor, m)
         high, divisor = high - 1, 1 - divisor
@@ -266,7 +216,7 @@ def add_values(
     modulus: Residues,
 ) -> None:
     """Add each term, at the points whose coordinates are given in rows, to the row of its owner."""
-    m = _unpack(modulus)
+    m = unpack(modulus)
     count = coordinates.shape[1]
     term = np.empty(count, np.uint64)
     highest = 1
@@ -276,32 +226,32 @@ def add_values(
     powers = np.empty((len(coordinates), highest + 1, count), np.uint64)
     for v in range(len(coordinates)):
         for i in range(count):
-            powers[v, 1, i] = _raised(coordinates[v, i], m)
+            powers[v, 1, i] = raised(coordinates[v, i], m)
         for e in range(1, highest):
             for i in range(count):
-                powers[v, e + 1, i] = _times(powers[v, e, i], powers[v, 1, i], m)
+                powers[v, e + 1, i] = times(powers[v, e, i], powers[v, 1, i], m)
     for t in range(len(coefficients)):
         for i in range(count):
             term[i] = coefficients[t]
         for v in range(len(coordinates)):
             if exponents[t, v]:
                 for i in range(count):
-                    term[i] = _times(term[i], powers[v, exponents[t, v], i], m)
+                    term[i] = times(term[i], powers[v, exponents[t, v], i], m)
         for i in range(count):
-            out[owners[t], i] = _plus(out[owners[t], i], term[i], m)
+            out[owners[t], i] = plus(out[owners[t], i], term[i], m)
 
 
 @_kernel
 def multiply_by_powers(rows: Residues, bases: Residues, exponents: Indices, modulus: Residues) -> None:
     """Multiply rows[r] by bases[b]^exponents[r, b], for all r and b. The bases are overwritten."""
-    m = _unpack(modulus)
+    m = unpack(modulus)
     for b in range(len(bases)):
         for i in range(bases.shape[1]):
-            bases[b, i] = _raised(bases[b, i], m)
+            bases[b, i] = raised(bases[b, i], m)
         for r in range(len(rows)):
             for _ in range(exponents[r, b]):
                 for i in range(bases.shape[1]):
-                    rows[r, i] = _times(rows[r, i], bases[b, i], m)
+                    rows[r, i] = times(rows[r, i], bases[b, i], m)
 
 
 @_kernel

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -81,7 +82,7 @@ class TopSector:
                 with _located(cut, cuts[cut].twist):
                     seen[cut] = cuts[cut].sample([self.baikov.form(integral, cut) for integral in integrals])
             return independent_shadows(
-                np.hstack([np.zeros((len(integrals), 0), np.uint64), *map(seen.get, cuts)])
+                np.hstack([np.zeros((len(integrals), 0), np.uint64), *(seen[cut] for cut in cuts)])
             )
 
         rows = shown(self._cuts)
@@ -120,7 +121,7 @@ class TopSector:
 
         def approach(top: Sector, counts: dict[Sector, int]) -> Approach:
             names = [name for name, line in zip(twist.ring.variables, uncut, strict=True) if line in top]
-            pool = SectorPool(self.baikov, twist, cut, counts, self._dotted)
+            pool = partial(SectorPool, self.baikov, twist, cut, counts, self._dotted)
             dimension = sum(count for sector, count in counts.items() if cut <= sector)
             return Approach(list(map(twist.ring.generator, names)), dimension, pool)
 

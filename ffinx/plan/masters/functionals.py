@@ -5,7 +5,7 @@ properties are checked, so cheap ways to get such functions are tried before dea
 """
 
 import random
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -19,7 +19,7 @@ from ffinx.charts.search import Coordinates, chart_pairing
 from ffinx.errors import CheckError, MethodError
 from ffinx.plan.forms import exact_form, most_singular
 from ffinx.plan.masters.limit import leading_columns
-from ffinx.plan.masters.tuning import Choice, Tuner
+from ffinx.plan.masters.tuning import Choice, Tuner, balanced
 from ffinx.plan.psi.solver import ResonanceError
 from ffinx.plan.tape.linear import independent_rows, independent_shadows
 from ffinx.plan.tape.recording import Nodes
@@ -49,7 +49,7 @@ class Approach:
 
     regulated: Sequence[Polynomial]
     dimension: int
-    pool: Pool
+    new_pool: Callable[[], Pool]
     sheared: bool = False
 
     @property
@@ -65,7 +65,6 @@ class _Bases:
     choice: Choice
     spare_coordinates: list[Coordinates]
     forms: dict[Hashable, Form]
-    duals: list[Form]
 
 
 class _TooFewError(MethodError):
@@ -95,11 +94,9 @@ class Functionals:
     def sample(self, forms: Sequence[Form]) -> np.ndarray:
         """The shadows of the forms' coordinates, unchecked."""
         bases, tape = self._bases, self.workspace.blank_tape()
-        if not bases.duals:
+        if not bases.forms:
             return np.zeros((len(forms), 0), np.uint64)
-        source, matrix = self._sample(
-            [*bases.forms.values(), *forms], bases.duals, bases.approach, bases.choice
-        )
+        source, matrix = self._sample([*bases.forms.values(), *forms], bases.approach, bases.choice)
         return tape.shadows(_limit(source, matrix, tape)[len(bases.forms) :])
 
     def of(self, forms: Sequence[Form]) -> Nodes:
@@ -132,46 +129,49 @@ class Functionals:
                 except (AlgebraicCentreError, ResonanceError, _TooFewError) as failure:
                     self._failures.append(failure)
 
-    def _sample(
-        self, forms: Sequence[Form], duals: Sequence[Form], approach: Approach, choice: Choice
-    ) -> tuple[Tape, Nodes]:
+    def _sample(self, forms: Sequence[Form], approach: Approach, choice: Choice) -> tuple[Tape, Nodes]:
         """The intersection matrix at the sample point alone."""
-        pairing = Pairing(self.twist, forms, choice.duals(self.twist, duals), approach.regulators)
+        pairing = Pairing(self.twist, forms, choice.duals, approach.regulators)
+        charted = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True)
         tape = self.workspace.blank_tape(regulated=True)
-        return tape, self.workspace.record(
-            chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True), tape
-        )
+        return tape, self.workspace.record(charted, tape)
 
     def _find_bases(self, approach: Approach, coordinates: Coordinates, spare: list[Coordinates]) -> _Bases:
-        pool, rank = approach.pool, 0
-        choice = Choice.first(self.twist, coordinates)
-        for _ in range(GROWTHS):
-            labelled, duals = pool.forms(), pool.duals()
-            forms = list(labelled.values())
-            choice = Tuner(self._atlas, self.twist, approach.regulators, forms, duals).best(choice)
-            source, matrix = self._sample(forms, duals, approach, choice)
-            rank, tape = len(independent_rows(source, matrix)), self.workspace.blank_tape()
+        pool, rank = approach.new_pool(), 0
+        for growth in range(GROWTHS):
+            labelled = pool.forms()
+            forms, duals = list(labelled.values()), [balanced(self.twist, dual) for dual in pool.duals()]
+            choice = Tuner(self._atlas, self.twist, approach.regulators, forms).best(
+                Choice(coordinates, duals)
+            )
+            source, matrix = self._sample(forms, approach, choice)
+            before, rank, tape = rank, len(independent_rows(source, matrix)), self.workspace.blank_tape()
             columns = leading_columns(source, matrix, tape, rank) if rank else {}
             rows = independent_rows(tape, np.array(list(columns.values()), np.int32).T)
             found = dict(list(labelled.items())[row] for row in rows)
             if rank >= approach.dimension:
-                return _Bases(approach, choice, spare, found, [duals[number] for number in columns])
+                return _Bases(approach, Choice(coordinates, [choice.duals[k] for k in columns]), spare, found)
+            if growth and rank == before:
+                break
             pool.grow(list(found))
         raise _TooFewError(f"the intersection matrix has rank {rank} where {approach.dimension} is expected")
 
     def _evaluate(self, forms: Sequence[Form]) -> Nodes:
-        bases, workspace, rank = self._bases, self.workspace, len(self._bases.duals)
+        bases, workspace, rank = self._bases, self.workspace, len(self._bases.forms)
         if not rank:
             self._regulated_shadows = np.zeros((len(forms), 0), np.uint64)
             return np.zeros((len(forms), 0), np.int32)
         rows, regulators = [*bases.forms.values(), *forms], bases.approach.regulators
-        choice = Tuner(self._atlas, self.twist, regulators, rows, bases.duals).best(
-            bases.choice, bases.spare_coordinates
-        )
-        expected = self._checked_shadows(rows, choice)
+        choice = Tuner(self._atlas, self.twist, regulators, rows).best(bases.choice, bases.spare_coordinates)
+        try:
+            expected = self._checked_shadows(rows, choice)
+        except _TooFewError:
+            # Tuning can make the duals dependent.
+            expected = self._checked_shadows(rows, choice := bases.choice)
         self._regulated_shadows = expected[rank:]
-        pairing = Pairing(self.twist, rows, choice.duals(self.twist, bases.duals), regulators)
-        charted = chart_pairing(self._atlas, pairing, choice.coordinates)
+        charted = chart_pairing(
+            self._atlas, Pairing(self.twist, rows, choice.duals, regulators), choice.coordinates
+        )
         source = workspace.blank_tape(regulated=True)
         matrix = workspace.record(charted, source)
         if not np.array_equal(source.shadows(matrix), expected):
@@ -181,10 +181,10 @@ class Functionals:
 
     def _checked_shadows(self, rows: list[Form], choice: Choice) -> np.ndarray:
         """The intersection matrix at the sample point, once its limit has passed the checks."""
-        bases, rank = self._bases, len(self._bases.duals)
+        bases, rank = self._bases, len(self._bases.forms)
         terms = [*most_singular(rows[:rank], rank), *most_singular(rows[rank:], 2)]
         exact = exact_form(self.twist, terms, [*self.twist.factors, *bases.approach.regulated])
-        source, matrix = self._sample([*rows, exact], bases.duals, bases.approach, choice)
+        source, matrix = self._sample([*rows, exact], bases.approach, choice)
         if len(independent_rows(source, matrix[:rank])) < rank:
             raise _TooFewError("the intersection matrix of the masters is singular")
         tape = self.workspace.blank_tape()

@@ -1,102 +1,114 @@
 """Making the series short by the choice of dual forms and of coordinates, which no coefficient depends on.
 
-Dividing a dual basis by a factor of the twist only shifts an exponent, so it stays a basis. The forms then
-vanish faster at infinity and have deeper poles on that factor, and the best balance is found by trial.
+Dividing a dual form by a factor of the twist makes it vanish faster at infinity, and deepens its pole on
+that factor. One power more or less can change the cost a hundredfold, and the balance is found by trial.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 
-from ffinx.algebra.polynomials import variable_degree
+from ffinx.algebra.polynomials import Polynomial, variable_degree
 from ffinx.budget import SizeError
 from ffinx.charts.pairing import Pairing, Regulators
 from ffinx.charts.regions import AlgebraicCentreError, Atlas
 from ffinx.charts.search import Coordinates, chart_pairing
-from ffinx.plan.forms import with_factors
+from ffinx.plan.forms import poles_of, with_factors
 from ffinx.problem.model import Form, Twist
 
-# Below these costs, in products a probe, a trial takes longer than it could save.
-WORTH_A_SHIFT = 30_000
+# Costs are products a probe. Below the first two, a trial takes longer than it could save.
+WORTH_A_SHIFT = 20_000
 WORTH_AN_ORDER = 300_000
-TRIALS = 14
-LARGEST_TRIAL = 60_000_000
+MOST_GROUPS = 32
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Coordinates, and the power of each factor of the twist by which the dual forms are divided."""
-
     coordinates: Coordinates
-    shifts: tuple[int, ...]
+    duals: Sequence[Form]
 
-    @classmethod
-    def first(cls, twist: Twist, coordinates: Coordinates) -> "Choice":
-        """A quadric to the power n/2 takes a monomial's pole at infinity away, and a Baikov polynomial is one
-        in each loop momentum.
-        """
-        size, curved = (
-            len(coordinates.order),
-            [variable_degree(f, len(coordinates.order)) > 1 for f in twist.factors],
-        )
-        free = [exponent.number() is None for exponent in twist.exponents]
-        shift = size // 2 // max(1, sum(curved)) if size > 2 else 0
-        return cls(coordinates, tuple(shift * (a and b) for a, b in zip(curved, free, strict=True)))
 
-    def duals(self, twist: Twist, plain: Sequence[Form]) -> list[Form]:
-        powers = [(factor, -shift) for factor, shift in zip(twist.factors, self.shifts, strict=True)]
-        return [with_factors(form, powers, renamed=twist.ring) for form in plain]
+def balanced(twist: Twist, dual: Form) -> Form:
+    """A first guess: the dual divided by the curved factors until its order at infinity offsets that of 1."""
+    size = len(twist.ring.variables)
+    curved = [factor for factor in _free_factors(twist) if variable_degree(factor, size) > 1]
+    if size < 3 or not curved:
+        return dual
+    order = size + sum(min(power, 0) * variable_degree(p, size) for p, power in dual.terms[0].powers)
+    shift = max(0, 2 * order // sum(variable_degree(factor, size) for factor in curved))
+    return with_factors(dual, [(factor, -shift) for factor in curved], renamed=twist.ring)
+
+
+def _free_factors(twist: Twist) -> list[Polynomial]:
+    """Dividing a whole basis by one of these only shifts a free exponent, so it stays a basis."""
+    free = [
+        f for f, exponent in zip(twist.factors, twist.exponents, strict=True) if exponent.number() is None
+    ]
+    return sorted(free, key=len, reverse=True)
 
 
 class Tuner:
-    def __init__(
-        self, atlas: Atlas, twist: Twist, regulators: Regulators, forms: Sequence[Form], duals: Sequence[Form]
-    ) -> None:
-        self._atlas, self._twist, self._regulators, self._forms, self._duals = (
-            atlas,
-            twist,
-            regulators,
-            forms,
-            duals,
-        )
-        self._costs: dict[Choice, float] = {}
+    """Tunes the duals for given left forms. Duals with the same poles move together."""
+
+    def __init__(self, atlas: Atlas, twist: Twist, regulators: Regulators, forms: Sequence[Form]) -> None:
+        self._atlas, self._twist, self._regulators, self._forms = atlas, twist, regulators, forms
 
     def best(self, start: Choice, other_coordinates: Sequence[Coordinates] = ()) -> Choice:
-        best = start
-        # Only a factor with a free exponent is sure to keep the duals independent.
-        free = [i for i, exponent in enumerate(self._twist.exponents) if exponent.number() is None]
-        for i in sorted(free, key=lambda i: -len(self._twist.factors[i])):
-            for direction in (1, -1):
-                before = best
-                while self._cost(best) > WORTH_A_SHIFT and len(self._costs) < TRIALS:
-                    shifts = list(best.shifts)
-                    shifts[i] += direction * (1 + abs(shifts[i]) // 3)
-                    trial = replace(best, shifts=tuple(shifts))
-                    # Series that are too long to measure are those at infinity, which a higher power shortens.
-                    blind = self._cost(best) == inf and 0 < shifts[i] <= 2 * len(best.coordinates.order)
-                    if not (self._cost(trial) < self._cost(best) or (blind and direction > 0)):
-                        break
-                    best = trial
-                if best != before:
-                    break
-        for coordinates in other_coordinates:
-            if self._cost(best) > WORTH_AN_ORDER:
-                best = min(best, replace(best, coordinates=coordinates), key=self._cost)
+        try:
+            if self._cost(start, WORTH_A_SHIFT) < WORTH_A_SHIFT:
+                return start
+        except SizeError:
+            pass
+        groups: dict[frozenset[str], list[int]] = {}
+        for number, dual in enumerate(start.duals):
+            poles = (pole for pole in poles_of([dual]) if pole not in self._twist.factors)
+            groups.setdefault(frozenset(map(str, poles)), []).append(number)
+        duals, total = list(start.duals), 0.0
+        for numbers in groups.values() if len(groups) <= MOST_GROUPS else [list(range(len(duals)))]:
+            tuned, cost = self._descend(Choice(start.coordinates, [duals[number] for number in numbers]))
+            total += cost
+            for number, dual in zip(numbers, tuned.duals, strict=True):
+                duals[number] = dual
+            if cost == inf:
+                break
+        best = Choice(start.coordinates, duals)
+        if total > WORTH_AN_ORDER and other_coordinates:
+            total = self._trial(best, inf)
+            for coordinates in other_coordinates:
+                if (cost := self._trial(trial := Choice(coordinates, duals), total)) < total:
+                    best, total = trial, cost
         return best
 
-    def _cost(self, choice: Choice) -> float:
-        if choice not in self._costs:
-            pairing = Pairing(
-                self._twist, self._forms, choice.duals(self._twist, self._duals), self._regulators
-            )
-            try:
-                with self._atlas.budget.at_most(min([LARGEST_TRIAL, *(2 * c for c in self._costs.values())])):
-                    charts = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True).charts
-                self._costs[choice] = sum(chart.cost() for chart in charts)
-            except SizeError:
-                self._costs[choice] = inf
-            except AlgebraicCentreError:
-                if not self._costs:
-                    raise
-                self._costs[choice] = inf
-        return self._costs[choice]
+    def _descend(self, best: Choice) -> tuple[Choice, float]:
+        """Go downhill in each factor's power. While the series are too long to measure, look further."""
+        lowest = self._trial(best, inf)
+        for factor in _free_factors(self._twist):
+            start = best
+            for direction in (-1, 1):
+                for distance in range(1, 1000):
+                    if lowest < WORTH_A_SHIFT // 4:
+                        return best, lowest
+                    power = [(factor, direction * distance)]
+                    duals = [with_factors(dual, power, renamed=self._twist.ring) for dual in start.duals]
+                    if (
+                        cost := self._trial(trial := Choice(best.coordinates, duals), lowest)
+                    ) < 0.98 * lowest:
+                        best, lowest = trial, cost
+                    elif lowest < inf or distance == 3:
+                        break
+                if best is not start:
+                    break
+        return best, lowest
+
+    def _trial(self, choice: Choice, to_beat: float) -> float:
+        try:
+            return self._cost(choice, to_beat)
+        except (SizeError, AlgebraicCentreError):
+            return inf
+
+    def _cost(self, choice: Choice, to_beat: float) -> int:
+        pairing = Pairing(self._twist, self._forms, choice.duals, self._regulators)
+        # A chart's size is first bounded roughly, so the limit leaves some room.
+        with self._atlas.budget.at_most(4 * to_beat):
+            charts = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True).charts
+        return sum(chart.cost() for chart in charts)

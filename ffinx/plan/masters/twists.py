@@ -75,8 +75,8 @@ def _without_whole_powers(twist: Twist) -> tuple[Twist, list[tuple[Polynomial, i
     kept, whole = [], []
     for factor, exponent in zip(twist.factors, twist.exponents, strict=True):
         if twist.ring.holds_variables(factor):
-            if exponent.is_integer():
-                whole.append((factor, int(exponent.number())))
+            if (power := exponent.integer()) is not None:
+                whole.append((factor, power))
             else:
                 kept.append((factor, exponent))
     if not kept and exponential_slope(twist) is None:
@@ -102,7 +102,7 @@ def _approaches(
             raise MethodError(
                 "the twist is degenerate: in suitable coordinates it lacks one of the variables"
             )
-        return Approach(regulators, dimension, TwistPool(ring, poles, extra, dimension), sheared)
+        return Approach(regulators, dimension, lambda: TwistPool(ring, poles, extra, dimension), sheared)
 
     yield approach(unregulated, [])
     yield approach(poles, [])

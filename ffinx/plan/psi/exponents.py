@@ -13,10 +13,10 @@ class Divisor:
     """The denominators q - v along a divisor where u has the exponent v, for a range of integers q."""
 
     def __init__(self, tape: Tape, exponent: Quotient, multiple: int, node: int, shifts: Integers) -> None:
-        self.exponent, self.shifts = exponent, np.unique(shifts)
+        self.shifts = np.unique(shifts)
         self._values = tape.plus(tape.numbers(self.shifts), node, MINUS_ONE)
         self._inverses = tape.inverse(self._values)
-        self.near_resonance = exponent.is_integer() and int(exponent.number()) in self.shifts.tolist()
+        self.near_resonance = exponent.integer() in self.shifts.tolist()
         self.resonant = self.near_resonance and not multiple
 
     def values(self, shifts: Integers) -> Nodes:

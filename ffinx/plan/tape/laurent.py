@@ -8,13 +8,11 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ffinx.algebra.montgomery import add, multiply
 from ffinx.charts.support import Integers
 from ffinx.plan.tape.recording import (
-    INVERSE,
     MINUS_ONE,
+    MODULUS,
     ONE,
-    PRIME,
     WORDS,
     ZERO,
     Nodes,
@@ -24,6 +22,7 @@ from ffinx.plan.tape.recording import (
     record_inverse,
 )
 from ffinx.plan.tape.tape import Tape
+from reconstruct.modular.montgomery import plus, times
 
 _UNBOUNDED = 1 << 20
 
@@ -41,7 +40,7 @@ class LaurentExpansion:
         self.images = np.array([*map(target.number, source.constants), *target.inputs, ONE], np.int32)
 
     def columns(self, depth: int) -> list[Nodes]:
-        """For each column, its first `depth` orders from the lowest that it may have; a row for each order."""
+        """For each column, a row for each of `depth` orders, from the lowest that it may have."""
         lowest = np.where(self.matrix != ZERO, self.low[self.matrix], _UNBOUNDED).min(axis=0)
         need = np.full(self.source.size, -_UNBOUNDED, np.int32)
         np.maximum.at(need, self.matrix, np.where(self.matrix != ZERO, lowest + depth - 1, -_UNBOUNDED))
@@ -75,8 +74,8 @@ def _orders(code: Nodes, shadows: NDArray[np.uint64], regulator: int) -> tuple[I
             if top[node] == 1:
                 at_zero[node] = 0
                 for i in range(start + 2, end, 2):
-                    product = multiply(at_zero[code[i]], at_zero[code[i + 1]], PRIME, INVERSE)
-                    at_zero[node] = add(at_zero[node], product, PRIME)
+                    product = times(at_zero[code[i]], at_zero[code[i + 1]], MODULUS)
+                    at_zero[node] = plus(at_zero[node], product, MODULUS)
                 low[node] = at_zero[node] == 0
         starts[count], start, count = start, end, count + 1
     return starts[:count], low, top

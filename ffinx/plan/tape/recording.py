@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ffinx.algebra.montgomery import add, invert, multiply
+from reconstruct.modular.montgomery import modulus_of, plus, raised_inverse, times
 
 Nodes = NDArray[np.int32]
 
@@ -19,7 +19,7 @@ ZERO, ONE, MINUS_ONE = 0, 1, 2
 SHADOW_PRIME = 4185296581467695669
 WORDS, NODES = 0, 1
 
-PRIME, INVERSE = np.uint64(SHADOW_PRIME), np.uint64(pow(SHADOW_PRIME, -1, 2**64))
+MODULUS = tuple(modulus_of(SHADOW_PRIME))
 
 
 class Reel(NamedTuple):
@@ -45,7 +45,7 @@ def finish_sum(code: Nodes, shadows: NDArray[np.uint64], used: NDArray[np.int64]
     if end == start + 4 and min(code[start + 2], code[start + 3]) == ONE:
         return max(code[start + 2], code[start + 3])
     for i in range(start + 2, end, 2):
-        total = add(total, multiply(shadows[code[i]], shadows[code[i + 1]], PRIME, INVERSE), PRIME)
+        total = plus(total, times(shadows[code[i]], shadows[code[i + 1]], MODULUS), MODULUS)
     if total == 0:
         return ZERO
     node = used[NODES]
@@ -61,7 +61,7 @@ def record_inverse(code: Nodes, shadows: NDArray[np.uint64], used: NDArray[np.in
         return a
     start, node = used[WORDS], used[NODES]
     code[start], code[start + 1], code[start + 2] = node, 0, a
-    shadows[node] = invert(shadows[a], PRIME, INVERSE)
+    shadows[node] = raised_inverse(times(shadows[a], np.uint64(1), MODULUS), MODULUS)
     used[WORDS], used[NODES] = start + 3, node + 1
     return node
 

@@ -1,0 +1,75 @@
+"""Arithmetic modulo an odd prime below 2^63, for use inside compiled loops.
+
+`times` is Montgomery's product, which divides by 2^64, so one operand is first multiplied by 2^64 with
+`raised`. `m` holds p, 1/p mod 2^64 and 2^128 mod p. Numba's cache notices changes only in a kernel's own
+file: after editing this one, delete the `__pycache__` folders.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
+
+from reconstruct.sampler import Residues
+
+# Without wrappers for calls from Python, the first compilation is much shorter.
+helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+ONE = np.uint64(1)
+
+
+@intrinsic
+def _high_product(_context: Any, _a: Any, _b: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(arguments[0], wide), builder.zext(arguments[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
+@helper
+def unpack(modulus: Residues) -> Any:
+    return modulus[0], modulus[1], modulus[2]
+
+
+@helper
+def minus(a: Any, b: Any, m: Any) -> Any:
+    return min(a - b, a - b + m[0])
+
+
+@helper
+def plus(a: Any, b: Any, m: Any) -> Any:
+    return min(a + b, a + b - m[0])
+
+
+@helper
+def times(a: Any, b: Any, m: Any) -> Any:
+    return minus(_high_product(a, b), _high_product(a * b * m[1], m[0]), m)
+
+
+@helper
+def raised(a: Any, m: Any) -> Any:
+    return times(a, m[2], m)
+
+
+@helper
+def raised_power(base: Any, exponent: Any, m: Any) -> Any:
+    result, square = raised(ONE, m), raised(base, m)
+    while exponent:
+        if exponent & ONE:
+            result = times(result, square, m)
+        square = times(square, square, m)
+        exponent >>= ONE
+    return result
+
+
+@helper
+def raised_inverse(a: Any, m: Any) -> Any:
+    return raised_power(a, m[0] - ONE - ONE, m)
+
+
+def modulus_of(prime: int) -> Residues:
+    """What `unpack` turns into `m`."""
+    return np.array([prime, pow(prime, -1, 2**64), 2**128 % prime], np.uint64)
