@@ -1,0 +1,1 @@
+"""The benchmark of ffinx. Run it from the checkout: `python -m scripts.benchmark --help`."""

@@ -1,0 +1,81 @@
+"""Measurements inside one solution. Each function is meant for a process of its own.
+
+They import ffinx only when they are called, because that is part of what they time.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+if TYPE_CHECKING:
+    from ffinx.plan.tape.program import Program
+
+Value = TypeVar("Value")
+
+
+class Stopwatch(Generic[Value]):
+    """A function that adds up the time of its calls."""
+
+    def __init__(self, function: Callable[..., Value]) -> None:
+        self._function, self.seconds, self.calls = function, 0.0, 0
+
+    def __call__(self, *arguments: Any, **options: Any) -> Value:
+        start = time.perf_counter()
+        try:
+            return self._function(*arguments, **options)
+        finally:
+            self.seconds += time.perf_counter() - start
+            self.calls += 1
+
+
+class Stages(NamedTuple):
+    """Seconds, and the probes that were taken in `probing`."""
+
+    importing: float
+    planning: float
+    probing: float
+    interpolating: float
+    probes: int
+
+
+def time_stages(path: Path) -> Stages:
+    from unittest.mock import patch
+
+    start = time.perf_counter()
+    from ffinx.exact.solve import checked_plan, solve
+    from ffinx.problem.reader import load_problem
+    from ffinx.values.box import Box
+
+    imported = time.perf_counter()
+    problem = load_problem(path)
+    plan = checked_plan(problem)
+    planned = time.perf_counter()
+    probing, solving = Stopwatch(Box.__call__), Stopwatch(solve)
+    with patch.object(Box, "__call__", lambda *arguments, **options: probing(*arguments, **options)):
+        probes = solving(problem, plan, n_jobs=1).probes
+    if not probing.calls:
+        raise RuntimeError("the probes did not pass through Box.__call__, so they were not timed")
+    rest = solving.seconds - probing.seconds
+    return Stages(imported - start, planned - imported, probing.seconds, rest, probes)
+
+
+def planned_program(path: Path) -> Program:
+    from ffinx.exact.solve import checked_plan
+    from ffinx.problem.reader import load_problem
+
+    return checked_plan(load_problem(path)).program
+
+
+def time_solver(path: Path, symbolic: bool) -> tuple[float, list[Any]]:
+    """The seconds from the plan to the answer, and its tables."""
+    from ffinx.exact.solve import checked_plan, solve
+    from ffinx.exact.symbolic import solve_symbolically
+    from ffinx.problem.reader import load_problem
+
+    problem = load_problem(path)
+    solving: Stopwatch[Any] = Stopwatch(solve_symbolically if symbolic else solve)
+    solution = solving(problem, checked_plan(problem))
+    return solving.seconds, [solution.intersect, solution.charts, solution.decompose, solution.derive]
