@@ -56,7 +56,8 @@ def time_scalars(program: Program) -> Probes:
     work = [
         (target, inverted, *(pairs[0] if pairs else (0, 0)), pairs[1:]) for target, inverted, pairs in steps
     ]
-    points, values = _points(program)[:_SCALAR_POINTS].tolist(), []
+    points = _points(program)[:_SCALAR_POINTS].tolist()
+    values: list[list[int]] = []
 
     def probe_all() -> None:
         values.clear()

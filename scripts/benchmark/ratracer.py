@@ -57,11 +57,11 @@ def agrees(problem: FamilyProblem, theirs: Mapping[str, str], ours: list[list[st
 
 
 def _best_seeds(executable: Path, problem: FamilyProblem, runner: Runner) -> Seeds:
-    """The fewest seeds that reduce the targets, with Lorentz identities if they make a probe faster."""
+    """The lowest rank and dots that reduce the targets, with Lorentz identities if a probe gains."""
     rank = max(-sum(index for index in target if index < 0) for target in problem.targets or ())
     outputs, sufficient = runner.folder / "outputs", []
     for lorentz in False, True:
-        for seeds in (Seeds(rank + more, dots, lorentz) for dots in (0, 1) for more in (-1, 0, 1)):
+        for seeds in (Seeds(rank + more, dots, lorentz) for dots in (0, 1) for more in (0, 1)):
             tracing = _tracing(executable, problem, seeds, runner)
             log = runner.once([*tracing, "list-outputs", f"--to={outputs}", "measure"]).log
             if set(outputs.read_text("utf-8").split()[1::2]) <= set(_output_names(problem)):

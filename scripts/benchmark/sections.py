@@ -109,7 +109,7 @@ def peer_section(executable: Path) -> Section:
         "ratracer",
         "One process on one thread loads the integration-by-parts identities on the same cut, with one scale "
         "set to 1, then solves, optimises and reconstructs with FireFly's factor and shift scans. The seeds "
-        "are the fewest that reduce the targets, with Lorentz identities where they make a probe faster; "
+        "have the least rank and dots that suffice, with Lorentz identities where they make a probe faster; "
         "writing them is not timed. Its answer is compared with that of ffinx at a random point.",
         "Seeds|µs a probe|Probes|Whole process, s|Peak MB|Ratio to ffinx",
         REDUCTIONS,
