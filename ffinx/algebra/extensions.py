@@ -26,6 +26,8 @@ from ffinx.algebra.sample import sample_point
 from ffinx.errors import MethodError
 
 TOWER_HEIGHT = 4
+# With more terms than this, the search for a shorter form of a polynomial costs more than it saves.
+WORTH_SIMPLIFYING = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,9 @@ class Field:
             return self._extension(self.reduce(minimal)), leading, -root
         # The square root of what is left of the discriminant keeps every later coefficient small.
         discriminant, square = self.reduce(lower[1] ** 2 - 4 * leading * lower[0]), self.one
-        for factor, multiplicity in discriminant.factor_squarefree()[1]:
+        for factor, multiplicity in (
+            discriminant.factor_squarefree()[1] if len(discriminant) <= 10 * WORTH_SIMPLIFYING else ()
+        ):
             square *= factor ** (multiplicity // 2)
         scale, offset = 2 * leading, lower[1] - square * root
         common = scale.gcd(offset)
@@ -152,7 +156,10 @@ class Field:
             if common is not None and self._variable_degrees(multiple) != factor.degrees:
                 multiple = self._gcd(common, multiple)
             if self._variable_degrees(common := multiple) == factor.degrees:
-                return self._normalize(multiple)
+                plain = multiple / content(multiple)
+                return (
+                    plain if len(plain) > WORTH_SIMPLIFYING else min(self._normalize(plain), plain, key=len)
+                )
         return matching(f.polynomial for f in self.factor(common))
 
     def factor(self, polynomial: Polynomial) -> dict[Factor, int]:

@@ -3,9 +3,10 @@
 import random
 from collections.abc import Iterator, Sequence
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from ffinx.algebra.polynomials import Polynomial, variable_degree
+from ffinx.algebra.sample import sample_point
 from ffinx.charts.projection import Factors, cost
 from ffinx.charts.regions import Atlas
 from ffinx.charts.search import Coordinates
@@ -61,15 +62,11 @@ def shears(atlas: Atlas, polynomials: Sequence[Polynomial]) -> Iterator[Coordina
 
 
 def _is_monic(atlas: Atlas, factors: Factors, order: tuple[int, ...]) -> bool:
-    size = len(order)
-
-    def monic(level: Sequence, variable: int) -> bool:
-        return all(f.degrees[variable] == variable_degree(f.polynomial, size) for f in level)
-
-    if not monic(list(factors), order[-1]):
-        return False
-    levels = atlas.projector(atlas.field).levels(factors, order)
-    return levels is None or all(map(monic, levels, order))
+    return all(
+        factor.degrees[variable] == variable_degree(factor.polynomial, len(order))
+        for variable, projected in atlas.projector(atlas.field).projections(factors, order)
+        for factor in projected
+    )
 
 
 def has_free_frame(twist: Twist) -> bool:
@@ -77,27 +74,26 @@ def has_free_frame(twist: Twist) -> bool:
 
     The variety then lies in a torus and no divisor at its boundary is resonant, so any order is safe.
     """
-    size = len(twist.ring.variables)
-    held = [
-        (f, e) for f, e in zip(twist.factors, twist.exponents, strict=True) if twist.ring.holds_variables(f)
-    ]
-    draws = random.Random(2)
-    point = [draws.randrange(10**9, 10**10) for _ in twist.ring.names]
+    size, point = len(twist.ring.variables), sample_point(len(twist.ring.names))
+    linear = [factor for factor in _free_factors(twist) if variable_degree(factor, size) == 1]
+    return _rank([[factor.derivative(i)(*point) for i in range(size)] for factor in linear]) == size
 
+
+def tied_factors(twist: Twist) -> list[Polynomial]:
+    """The factors whose exponents are constant or depend on the others, and so may resonate."""
+    free = _free_factors(twist)
+    return [f for f in twist.factors if twist.ring.holds_variables(f) and f not in free]
+
+
+def _free_factors(twist: Twist) -> list[Polynomial]:
+    ring, point = twist.ring, sample_point(len(twist.ring.names))
+    held = [(f, e) for f, e in zip(twist.factors, twist.exponents, strict=True) if ring.holds_variables(f)]
     slopes = [
-        [
-            d.numerator(*point) / d.denominator(*point)
-            for d in map(exponent.derivative, range(size, len(point)))
-        ]
+        [d.numerator(*point) / d.denominator(*point) for d in map(exponent.derivative, range(len(point)))]
         for _, exponent in held
     ]
-    frame = [
-        [d(*point) for d in map(factor.derivative, range(size))]
-        for i, (factor, _) in enumerate(held)
-        if variable_degree(factor, size) == 1 and _rank(slopes[:i] + slopes[i + 1 :]) < _rank(slopes)
-    ]
-    return _rank(frame) == size
+    return [f for i, (f, _) in enumerate(held) if _rank(slopes[:i] + slopes[i + 1 :]) < _rank(slopes)]
 
 
-def _rank(rows: list[list]) -> int:
+def _rank(rows: list[list[fmpq]]) -> int:
     return fmpq_mat(rows).rank() if rows and rows[0] else 0

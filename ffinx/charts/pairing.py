@@ -1,6 +1,7 @@
 """A twist and two lists of forms, written over one list of polynomials."""
 
-from collections.abc import Sequence
+import random
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TypeAlias
 
@@ -91,6 +92,12 @@ class Pairing:
             for number, power in powers:
                 row[number] = power
         return matrix
+
+
+def regulators_on(polynomials: Iterable[Polynomial], seed: int = 0) -> Regulators:
+    """Large multiples of ρ, so that no sum of a few of them cancels."""
+    draws = random.Random(seed)
+    return [(polynomial, draws.randrange(10**5, 10**6)) for polynomial in polynomials]
 
 
 def exponential_slope(twist: Twist) -> Term | None:

@@ -1,6 +1,6 @@
 """Where the fibres of a twist degenerate: its factors with one variable after another eliminated."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 from typing import TypeAlias
 
@@ -40,16 +40,19 @@ class Projector:
         `None` if some variable has fewer than two roots: its fibre then has no cohomology.
         """
         found: list[list[Factor]] = []
-        current = factors
-        for position in reversed(range(len(order))):
-            variable = order[position]
-            level = in_order(f for f in current if f.degrees[variable])
-            if sum(f.degrees[variable] for f in level) < 2:
+        for variable, projected in self.projections(factors, order):
+            found.insert(0, in_order(f for f in projected if f.degrees[variable]))
+            if sum(f.degrees[variable] for f in found[0]) < 2:
                 return None
-            found.insert(0, level)
-            if position:
-                current = self._next_level(factors, current, order[position:])
         return found
+
+    def projections(self, factors: Factors, order: tuple[int, ...]) -> Iterator[tuple[int, Factors]]:
+        """Each variable from the last to the first, with what is singular once the later ones are gone."""
+        projected = factors
+        for position in reversed(range(len(order))):
+            yield order[position], projected
+            if position:
+                projected = self._next_level(factors, projected, order[position:])
 
     def bound(self, factors: Factors, gone: frozenset[int]) -> Factors | None:
         """What every affordable order of eliminating these variables leaves, if there is such an order.

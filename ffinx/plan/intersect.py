@@ -1,19 +1,23 @@
 """Intersection numbers of the forms that a problem lists, with the checks that guard them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from ffinx.charts.coordinates import has_free_frame, ranked_orders, shears
+from ffinx.algebra.polynomials import Polynomial
+from ffinx.charts.coordinates import has_free_frame, ranked_orders, shears, tied_factors
 from ffinx.charts.given import given_chart
-from ffinx.charts.pairing import Pairing
+from ffinx.charts.pairing import Pairing, regulators_on
 from ffinx.charts.regions import AlgebraicCentreError
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.errors import CheckError, MethodError
 from ffinx.plan.forms import exact_form, most_singular, poles_of
 from ffinx.plan.psi.intersection import Intersector
 from ffinx.plan.psi.solver import ResonanceError
+from ffinx.plan.tape.laurent import LaurentExpansion
 from ffinx.plan.tape.recording import Nodes
+from ffinx.plan.tape.tape import Tape
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import Form, Twist, TwistProblem
 
@@ -22,28 +26,69 @@ EXACT_TERMS = 6
 
 def intersect(workspace: Workspace, twist: Twist, left: Sequence[Form], right: Sequence[Form]) -> Nodes:
     """The matrix, once an exact form has paired to zero and other coordinates have given the same."""
-    pairing, tape = Pairing(twist, left, right), workspace.tape
-    _refuse_unregulated_poles(pairing, left, right)
-    exact = exact_form(twist, most_singular(left, EXACT_TERMS), [*twist.factors, *poles_of(left)])
-    checked = Pairing(twist, [*left, exact], right)
+    _refuse_unregulated_poles(Pairing(twist, left, right), left, right)
     try:
-        workspace.budget.begin("finding the charts")
-        found = _charted(workspace, pairing, checked)
-        charted = next(found)
-        workspace.budget.begin("solving for ψ")
-        matrix = workspace.record(charted, tape)
-        workspace.budget.begin("checking the solver")
-        other, scratch = next(found), workspace.blank_tape()
-        again = Intersector(scratch, checked).total(other.charts)
-    except ResonanceError as error:
+        return _checked(workspace, twist, left, right, regulated=[])
+    except (ResonanceError, CheckError) as failure:
+        # Constant or tied exponents can resonate at a mere branch point of the projection. The numbers are
+        # then those for free exponents, and have a limit that is the same from every direction.
+        fractional = [
+            f
+            for f, exponent in zip(twist.factors, twist.exponents, strict=True)
+            if exponent.integer() is None
+        ]
+        if tied := [factor for factor in tied_factors(twist) if factor in fractional]:
+            with suppress(ResonanceError, CheckError):
+                return _checked(workspace, twist, left, right, tied)
+        if isinstance(failure, CheckError):
+            raise
         raise ResonanceError(
-            f"the twist is resonant: the forms have a residue on {error}. Give the factors free exponents, "
+            f"the twist is resonant: the forms have a residue on {failure}. Give the factors free exponents, "
             "or ask for [decompose], which regulates them"
         ) from None
-    if again[-1].any():
-        raise CheckError("self-check failed: an exact form does not pair to zero; the twist may be resonant")
-    if not np.array_equal(scratch.shadows(again[:-1]), tape.shadows(matrix)):
-        raise CheckError("self-check failed: other coordinates give other numbers; the twist may be resonant")
+
+
+def _checked(
+    workspace: Workspace,
+    twist: Twist,
+    left: Sequence[Form],
+    right: Sequence[Form],
+    regulated: list[Polynomial],
+) -> Nodes:
+    exact = exact_form(twist, most_singular(left, EXACT_TERMS), [*twist.factors, *poles_of(left)])
+    pairing = Pairing(twist, left, right, regulators_on(regulated))
+    checked = Pairing(twist, [*left, exact], right, regulators_on(regulated, seed=1))
+    resonances: list[str] = []
+
+    def record(charted: ChartedPairing, tape: Tape) -> Nodes:
+        source = workspace.blank_tape(regulated=True) if regulated else tape
+        intersector = Intersector(source, charted.pairing)
+        matrix = intersector.total(charted.charts)
+        resonances.extend(intersector.resonances)
+        if (value := LaurentExpansion(source, matrix, tape).value() if regulated else matrix) is None:
+            raise CheckError("the intersection numbers have a pole at these exponents")
+        return value
+
+    workspace.budget.begin("finding the charts")
+    found = _charted(workspace, pairing, checked)
+    charted = next(found)
+    workspace.budget.begin("solving for ψ")
+    matrix = record(charted, workspace.tape)
+    workspace.budget.begin("checking the solver")
+    scratch = workspace.blank_tape()
+    again = record(next(found), scratch)
+    if again[-1].any() or not np.array_equal(scratch.shadows(again[:-1]), workspace.tape.shadows(matrix)):
+        fault = (
+            "an exact form does not pair to zero"
+            if again[-1].any()
+            else "other coordinates give other numbers"
+        )
+        cause = (
+            f". The twist is resonant on {resonances[0]}; give the factors free exponents"
+            if resonances
+            else ""
+        )
+        raise CheckError(f"self-check failed: {fault}{cause}")
     workspace.keep(charted)
     return matrix
 

@@ -123,7 +123,8 @@ class TopSector:
             names = [name for name, line in zip(twist.ring.variables, uncut, strict=True) if line in top]
             pool = partial(SectorPool, self.baikov, twist, cut, counts, self._dotted)
             dimension = sum(count for sector, count in counts.items() if cut <= sector)
-            return Approach(list(map(twist.ring.generator, names)), dimension, pool)
+            variables = [z for z in map(twist.ring.generator, names) if z not in twist.factors]
+            return Approach([*twist.factors, *variables], dimension, pool)
 
         yield approach(self.top, self.counts)
         if len(self.top) < size:

@@ -4,7 +4,6 @@ Coefficients of masters need only enough independent linear functions that vanis
 properties are checked, so cheap ways to get such functions are tried before dear ones.
 """
 
-import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,12 +11,12 @@ from typing import Protocol
 import numpy as np
 
 from ffinx.algebra.polynomials import Polynomial
-from ffinx.charts.coordinates import ranked_orders, shears
-from ffinx.charts.pairing import Pairing, Regulators
+from ffinx.charts.coordinates import ranked_orders, shears, tied_factors
+from ffinx.charts.pairing import Pairing, Regulators, regulators_on
 from ffinx.charts.regions import AlgebraicCentreError
 from ffinx.charts.search import Coordinates, chart_pairing
 from ffinx.errors import CheckError, MethodError
-from ffinx.plan.forms import exact_form, most_singular
+from ffinx.plan.forms import exact_form, most_singular, product_form
 from ffinx.plan.masters.limit import leading_columns
 from ffinx.plan.masters.tuning import Choice, Tuner, balanced
 from ffinx.plan.psi.solver import ResonanceError
@@ -45,18 +44,17 @@ class Pool(Protocol):
 
 @dataclass(frozen=True)
 class Approach:
-    """Regulators, the dimension of the cohomology with them, and where to look for its bases."""
+    """The poles that forms may have, the dimension of that cohomology, and where to look for its bases."""
 
-    regulated: Sequence[Polynomial]
+    poles: Sequence[Polynomial]
     dimension: int
     new_pool: Callable[[], Pool]
     sheared: bool = False
 
-    @property
-    def regulators(self) -> Regulators:
-        # Large multiples, so that no sum of a few of them cancels.
-        draws = random.Random(4)
-        return [(polynomial, draws.randrange(10**5, 10**6)) for polynomial in self.regulated]
+    def regulators(self, twist: Twist) -> Regulators:
+        """Every pole that has no free exponent gets one."""
+        tied = tied_factors(twist)
+        return regulators_on(pole for pole in self.poles if pole in tied or pole not in twist.factors)
 
 
 @dataclass(frozen=True)
@@ -67,8 +65,8 @@ class _Bases:
     forms: dict[Hashable, Form]
 
 
-class _TooFewError(MethodError):
-    pass
+class _RankError(MethodError):
+    """The intersection matrix, or its limit, has another rank than the cohomology has dimension."""
 
 
 class Functionals:
@@ -104,7 +102,7 @@ class Functionals:
         while True:
             try:
                 return self._evaluate(forms)
-            except (AlgebraicCentreError, ResonanceError, CheckError, _TooFewError) as failure:
+            except (AlgebraicCentreError, ResonanceError, CheckError, _RankError) as failure:
                 self._failures.append(failure)
                 self._bases = self._next_attempt()
 
@@ -115,7 +113,7 @@ class Functionals:
 
     def _every_attempt(self, approaches: Iterable[Approach]) -> Iterator[_Bases]:
         for approach in approaches:
-            singular = [*self.twist.factors, *approach.regulated]
+            singular = approach.poles
             before = len(self._failures)
             orders = [] if approach.sheared else ranked_orders(self._atlas, singular)
             for number, coordinates in enumerate(orders or shears(self._atlas, singular)):
@@ -126,12 +124,12 @@ class Functionals:
                     yield self._find_bases(
                         approach, coordinates, orders[number + 1 : number + ORDERS_COMPARED]
                     )
-                except (AlgebraicCentreError, ResonanceError, _TooFewError) as failure:
+                except (AlgebraicCentreError, ResonanceError, _RankError) as failure:
                     self._failures.append(failure)
 
     def _sample(self, forms: Sequence[Form], approach: Approach, choice: Choice) -> tuple[Tape, Nodes]:
         """The intersection matrix at the sample point alone."""
-        pairing = Pairing(self.twist, forms, choice.duals, approach.regulators)
+        pairing = Pairing(self.twist, forms, choice.duals, approach.regulators(self.twist))
         charted = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True)
         tape = self.workspace.blank_tape(regulated=True)
         return tape, self.workspace.record(charted, tape)
@@ -141,7 +139,7 @@ class Functionals:
         for growth in range(GROWTHS):
             labelled = pool.forms()
             forms, duals = list(labelled.values()), [balanced(self.twist, dual) for dual in pool.duals()]
-            choice = Tuner(self._atlas, self.twist, approach.regulators, forms).best(
+            choice = Tuner(self._atlas, self.twist, approach.regulators(self.twist), forms).best(
                 Choice(coordinates, duals)
             )
             source, matrix = self._sample(forms, approach, choice)
@@ -149,23 +147,23 @@ class Functionals:
             columns = leading_columns(source, matrix, tape, rank) if rank else {}
             rows = independent_rows(tape, np.array(list(columns.values()), np.int32).T)
             found = dict(list(labelled.items())[row] for row in rows)
-            if rank >= approach.dimension:
+            if rank == approach.dimension:
                 return _Bases(approach, Choice(coordinates, [choice.duals[k] for k in columns]), spare, found)
-            if growth and rank == before:
+            if rank > approach.dimension or (growth and rank == before):
                 break
             pool.grow(list(found))
-        raise _TooFewError(f"the intersection matrix has rank {rank} where {approach.dimension} is expected")
+        raise _RankError(f"the intersection matrix has rank {rank} where {approach.dimension} is expected")
 
     def _evaluate(self, forms: Sequence[Form]) -> Nodes:
         bases, workspace, rank = self._bases, self.workspace, len(self._bases.forms)
         if not rank:
             self._regulated_shadows = np.zeros((len(forms), 0), np.uint64)
             return np.zeros((len(forms), 0), np.int32)
-        rows, regulators = [*bases.forms.values(), *forms], bases.approach.regulators
+        rows, regulators = [*bases.forms.values(), *forms], bases.approach.regulators(self.twist)
         choice = Tuner(self._atlas, self.twist, regulators, rows).best(bases.choice, bases.spare_coordinates)
         try:
             expected = self._checked_shadows(rows, choice)
-        except _TooFewError:
+        except _RankError:
             # Tuning can make the duals dependent.
             expected = self._checked_shadows(rows, choice := bases.choice)
         self._regulated_shadows = expected[rank:]
@@ -182,17 +180,18 @@ class Functionals:
     def _checked_shadows(self, rows: list[Form], choice: Choice) -> np.ndarray:
         """The intersection matrix at the sample point, once its limit has passed the checks."""
         bases, rank = self._bases, len(self._bases.forms)
-        terms = [*most_singular(rows[:rank], rank), *most_singular(rows[rank:], 2)]
-        exact = exact_form(self.twist, terms, [*self.twist.factors, *bases.approach.regulated])
+        one = product_form(self.twist.ring, ()).terms
+        terms = [*one, *most_singular(rows[:rank], rank), *most_singular(rows[rank:], 2)]
+        exact = exact_form(self.twist, terms, bases.approach.poles)
         source, matrix = self._sample([*rows, exact], bases.approach, choice)
         if len(independent_rows(source, matrix[:rank])) < rank:
-            raise _TooFewError("the intersection matrix of the masters is singular")
+            raise _RankError("the intersection matrix of the masters is singular")
         tape = self.workspace.blank_tape()
         limit = _limit(source, matrix, tape)
         if limit[-1].any():
             raise CheckError("an exact form does not pair to zero")
         if len(independent_rows(tape, limit[:rank])) < rank:
-            raise _TooFewError("a coefficient has no limit as the regulators go to zero")
+            raise _RankError("a coefficient has no limit as the regulators go to zero")
         return source.shadows(matrix[:-1])
 
 

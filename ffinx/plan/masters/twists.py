@@ -27,9 +27,8 @@ def decompose_twist(workspace: Workspace, problem: TwistProblem) -> Decompositio
 
     workspace.budget.begin("finding the masters")
     regulated = _regulated_poles(twist)
-    unregulated = [pole for pole in poles_of(moved(listed + targets)) if pole not in regulated]
-    poles = regulated + unregulated
-    functionals = Functionals(workspace, twist, _approaches(workspace, twist, poles, unregulated))
+    poles = regulated + [pole for pole in poles_of(moved(listed + targets)) if pole not in regulated]
+    functionals = Functionals(workspace, twist, _approaches(workspace, twist, poles))
     candidates = [form for label, form in functionals.basis.items() if isinstance(label, str)]
     candidates = [
         with_factors(form, [(f, -n) for f, n in whole_powers], renamed=twist.ring) for form in candidates
@@ -90,27 +89,23 @@ def _regulated_poles(twist: Twist) -> list[Polynomial]:
     return [*twist.factors, *(pole for pole in irregular if pole not in twist.factors)]
 
 
-def _approaches(
-    workspace: Workspace, twist: Twist, poles: list[Polynomial], unregulated: list[Polynomial]
-) -> Iterator[Approach]:
-    """Regulators on the unregulated poles alone; then on every factor; then on the variables too."""
+def _approaches(workspace: Workspace, twist: Twist, poles: list[Polynomial]) -> Iterator[Approach]:
+    """The given coordinates, then sheared ones, and at last with regulators on the variables too."""
     ring = twist.ring
 
-    def approach(regulators: list[Polynomial], extra: list[Polynomial], sheared: bool = False) -> Approach:
+    def approach(extra: list[Polynomial], sheared: bool = False) -> Approach:
         dimension = _dimension(workspace, twist, poles + extra)
         if dimension < 0:
             raise MethodError(
                 "the twist is degenerate: in suitable coordinates it lacks one of the variables"
             )
-        return Approach(regulators, dimension, lambda: TwistPool(ring, poles, extra, dimension), sheared)
+        return Approach(poles + extra, dimension, lambda: TwistPool(ring, poles, extra, dimension), sheared)
 
-    yield approach(unregulated, [])
-    yield approach(poles, [])
+    yield approach([])
     if len(ring.variables) > 1 and not has_free_frame(twist):
-        yield approach(unregulated, [], sheared=True)
-        yield approach(poles, [], sheared=True)
+        yield approach([], sheared=True)
     if extra := [z for z in map(ring.generator, ring.variables) if z not in poles]:
-        yield approach(poles + extra, extra)
+        yield approach(extra)
 
 
 def _dimension(workspace: Workspace, twist: Twist, poles: list[Polynomial]) -> int:

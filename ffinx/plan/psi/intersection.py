@@ -17,11 +17,12 @@ from ffinx.plan.tape.tape import Tape
 
 
 class Intersector:
-    """Records the intersection numbers of one pairing."""
+    """Records the intersection numbers of one pairing. `resonances` describes the resonant divisors met."""
 
     def __init__(self, tape: Tape, pairing: Pairing) -> None:
         self.tape, self.pairing = tape, pairing
         self.exponents = Exponents(tape, pairing)
+        self.resonances: list[str] = []
         self._numbers: dict[Field, Numbers] = {}
         self._shape = len(pairing.monomials.left), len(pairing.monomials.right)
 
@@ -38,8 +39,10 @@ class Intersector:
         for _, group in groupby(charts, key=lambda chart: id(chart.path[depth])):
             inside = list(group)
             values, unsettled = self._sum(inside, depth + 1)
-            if depth in unsettled and self._combine(unsettled.pop(depth)).any():
-                raise ResonanceError(describe_divisor(self.pairing, inside[0], depth))
+            if depth in unsettled:
+                self.resonances.append(describe_divisor(self.pairing, inside[0], depth))
+                if self._combine(unsettled.pop(depth)).any():
+                    raise ResonanceError(self.resonances[-1])
             total = self._add(total, values)
             for level, obstruction in unsettled.items():
                 obstructions[level] = self._add(obstructions.get(level, np.zeros_like(total)), obstruction)

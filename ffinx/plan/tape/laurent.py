@@ -42,6 +42,15 @@ class LaurentExpansion:
     def columns(self, depth: int) -> list[Nodes]:
         """For each column, a row for each of `depth` orders, from the lowest that it may have."""
         lowest = np.where(self.matrix != ZERO, self.low[self.matrix], _UNBOUNDED).min(axis=0)
+        return list(self._orders_from(lowest, depth).transpose(2, 0, 1))
+
+    def value(self) -> Nodes | None:
+        """The matrix at ρ = 0, or `None` if it has a pole there."""
+        lowest = int(self.low[self.matrix].min(initial=0))
+        orders = self._orders_from(np.full(self.matrix.shape[1], lowest), 1 - lowest)
+        return None if orders[:-1].any() else orders[-1]
+
+    def _orders_from(self, lowest: Nodes, depth: int) -> Nodes:
         need = np.full(self.source.size, -_UNBOUNDED, np.int32)
         np.maximum.at(need, self.matrix, np.where(self.matrix != ZERO, lowest + depth - 1, -_UNBOUNDED))
         offsets, terms = _demand(self.source.code, self.starts, self.low, self.top, need)
@@ -52,7 +61,7 @@ class LaurentExpansion:
         _expand(*reel, self.source.code, self.starts, self.low, offsets, series)
         place = lowest + np.arange(depth)[:, None, None] - self.low[self.matrix] + offsets[self.matrix]
         known = (place >= offsets[self.matrix]) & (place < offsets[self.matrix + 1])
-        return list(series[np.where(known, place, -1)].transpose(2, 0, 1))
+        return series[np.where(known, place, -1)]
 
 
 @njit(cache=True)
