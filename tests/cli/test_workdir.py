@@ -6,7 +6,6 @@ import random
 import shutil
 import signal
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 
@@ -31,22 +30,6 @@ def wait_until(condition, pause=0.01):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(pause)
-
-
-@pytest.fixture
-def slurm(monkeypatch):
-    """A private one-node Slurm. With REQUIRE_SLURM set, its absence is a failure and not a skip."""
-    script, unavailable = HERE.parents[1] / "scripts" / "slurm.sh", pytest.skip
-    if os.environ.get("REQUIRE_SLURM"):
-        unavailable = pytest.fail
-    if not shutil.which("sbatch"):
-        unavailable("Slurm is not installed (on Debian: slurmctld slurmd slurm-client munge)")
-    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
-        if (started := subprocess.run([script, "start", folder], capture_output=True, text=True)).returncode:
-            unavailable(f"Slurm does not start here: {started.stderr}")
-        monkeypatch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
-        yield
-        subprocess.run([script, "stop", folder], check=True)
 
 
 def contents(folder):

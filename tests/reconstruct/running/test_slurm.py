@@ -1,10 +1,7 @@
-"""The chain on a private one-node Slurm. With REQUIRE_SLURM set, its absence is a failure and not a skip."""
+"""The chain on a private one-node Slurm."""
 
 import os
-import shutil
 import subprocess
-import tempfile
-from pathlib import Path
 
 import pytest
 from trial_boxes import assert_answer, wait_until
@@ -12,22 +9,7 @@ from trial_boxes import assert_answer, wait_until
 from reconstruct.__main__ import main
 from reconstruct.running import read_status
 
-SCRIPT = Path(__file__).parents[3] / "scripts" / "slurm.sh"
-
-
-@pytest.fixture(scope="module", autouse=True)
-def slurm():
-    unavailable = pytest.fail if os.environ.get("REQUIRE_SLURM") else pytest.skip
-    path = os.environ["PATH"] + ":/usr/sbin"
-    if not all(shutil.which(program, path=path) for program in ("slurmctld", "slurmd", "sbatch", "munged")):
-        unavailable("Slurm is not installed (on Debian: slurmctld slurmd slurm-client munge)")
-    with tempfile.TemporaryDirectory(dir="/tmp") as folder, pytest.MonkeyPatch.context() as patch:
-        started = subprocess.run([SCRIPT, "start", folder], capture_output=True, text=True)
-        if started.returncode:
-            unavailable(f"Slurm does not start here: {started.stderr}")
-        patch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
-        yield
-        subprocess.run([SCRIPT, "stop", folder], check=True)
+pytestmark = pytest.mark.usefixtures("slurm")
 
 
 def submit(box, workdir, *options):
