@@ -12,22 +12,28 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
 
+from ffinx.algebra.abbreviations import Constants
 from ffinx.algebra.polynomials import (
     Polynomial,
     coefficients,
     content,
-    context,
     degree,
     factorize,
     substitute,
     variable_degree,
 )
-from ffinx.algebra.sample import sample_point
 from ffinx.errors import MethodError
 
 TOWER_HEIGHT = 4
 # With more terms than this, the search for a shorter form of a polynomial costs more than it saves.
 WORTH_SIMPLIFYING = 1000
+
+
+class HiddenFactorError(MethodError):
+    """A factor at the sample point is none with symbols, as happens once abbreviations hide a relation."""
+
+    def __init__(self) -> None:
+        super().__init__("a polynomial factors at a random point, but not in general")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +57,20 @@ class Field:
     parameters: int
     minimal: tuple[Polynomial, ...] = ()
     parent: Field | None = None
+    abbreviations: Constants | None = None
     _factors: dict[str, Factor] = field(default_factory=dict)
     _factorizations: dict[str, dict[Factor, int]] = field(default_factory=dict)
     _extensions: dict[str, Field] = field(default_factory=dict)
 
     @cached_property
+    def constants(self) -> Constants:
+        if self.abbreviations or self.parent is None:
+            return self.abbreviations or Constants(self.first_parameter, self.parameters)
+        return self.parent.constants
+
+    @property
     def generators(self) -> tuple[Polynomial, ...]:
-        return tuple(context(self.first_parameter + self.parameters).gens())
+        return self.constants.generators
 
     @cached_property
     def one(self) -> Polynomial:
@@ -92,7 +105,7 @@ class Field:
     def reduce(self, polynomial: Polynomial) -> Polynomial:
         for minimal in reversed(self.minimal):
             polynomial %= minimal
-        return polynomial
+        return self.constants.without_zeros(polynomial)
 
     def adjoin(self, irreducible: Polynomial, variable: int) -> tuple[Field, Polynomial, Polynomial]:
         """The field in which a polynomial in one variable has the root -b/a, and a and b."""
@@ -117,17 +130,27 @@ class Field:
         larger = Field(self.variables, self.parameters, (*self.minimal, minimal), self)
         return self._extensions.setdefault(str(minimal), larger)
 
+    def abbreviated(self, constants: Constants, minimal: Iterable[Polynomial]) -> Field:
+        """This field, written with more abbreviations."""
+        return Field(self.variables, self.parameters, tuple(minimal), self, constants)
+
+    @cached_property
+    def expanded(self) -> Field:
+        """This field, written with no abbreviation."""
+        if self.constants.earlier is None:
+            return self
+        return Field(self.variables, self.parameters, tuple(map(self.constants.expand, self.minimal)))
+
     @cached_property
     def numeric(self) -> Field:
         """This field at the sample point of the parameters."""
-        return self.parent.numeric._extension(self.specialize(self.minimal[-1])) if self.parent else self
-
-    @cached_property
-    def _sample(self) -> dict[int, int]:
-        return dict(enumerate(sample_point(self.parameters), self.first_parameter))
+        if self.parent is None or self.abbreviations:
+            return self.parent.numeric if self.parent else self
+        return self.parent.numeric._extension(self.specialize(self.minimal[-1]))
 
     def specialize(self, polynomial: Polynomial) -> Polynomial:
-        return polynomial.subs(self._sample) if self.holds_parameters(polynomial) else polynomial
+        plain = self.constants.earlier is None and not self.holds_parameters(polynomial)
+        return polynomial if plain else self.constants.specialize(polynomial)
 
     def holds_parameters(self, polynomial: Polynomial) -> bool:
         return any(d > 0 for d in polynomial.degrees()[self.first_parameter :])
@@ -146,7 +169,10 @@ class Field:
         """The polynomial that specialises to a factor over `numeric`, given one or more of its multiples."""
 
         def matching(polynomials: Iterable[Polynomial]) -> Polynomial:
-            return next(p for p in polynomials if factor in self.numeric.factor(self.specialize(p)))
+            for polynomial in polynomials:
+                if factor in self.numeric.factor(self.specialize(polynomial)):
+                    return polynomial
+            raise HiddenFactorError
 
         common = None
         for multiple in multiples:
@@ -160,7 +186,10 @@ class Field:
                 return (
                     plain if len(plain) > WORTH_SIMPLIFYING else min(self._normalize(plain), plain, key=len)
                 )
-        return matching(f.polynomial for f in self.factor(common))
+        found = matching(f.polynomial for f in self.factor(common))
+        if self._variable_degrees(found) != factor.degrees:
+            raise HiddenFactorError
+        return found
 
     def factor(self, polynomial: Polynomial) -> dict[Factor, int]:
         """The irreducible factors that hold a variable, with their multiplicities."""
@@ -198,6 +227,8 @@ class Field:
         polynomial = self._normalize(polynomial)
         draws = random.Random(0)
         while not self._is_irreducible_on_a_line(polynomial, draws):
+            if self.constants.earlier:
+                raise HiddenFactorError
             held = [i for i, d in enumerate(self._variable_degrees(polynomial)) if d]
             shifts = {i: self._random_element(draws, 3) for i in held}
             norm = self.norm(self._shift(polynomial, shifts))
@@ -221,14 +252,13 @@ class Field:
         total = variable_degree(polynomial, self.variables)
         if total == 1:
             return True
-        along, shift = self.generators[0], self._random_element(draws, 50)
+        along = self.generators[0]
         images = list(self.generators)
         images[: self.variables] = [
-            draws.randint(1, 999) * along + draws.randint(1, 999) + shift for _ in range(self.variables)
+            draws.randint(1, 999) * along + draws.randint(1, 999) + self._random_element(draws, 50)
+            for _ in range(self.variables)
         ]
-        images[self.first_parameter :] = [draws.randint(2, 9999) * self.one for _ in range(self.parameters)]
-        numeric = Field(self.variables, self.parameters, tuple(m.compose(*images) for m in self.minimal))
-        norm = numeric.norm(numeric.reduce(polynomial.compose(*images)))
+        norm = self.numeric.norm(self.numeric.reduce(self.specialize(polynomial.compose(*images))))
         return [degree(f, 0) for f, _ in factorize(norm)[1]] == [total * self.dimension]
 
     def leading(self, polynomial: Polynomial) -> Polynomial:
@@ -260,7 +290,10 @@ class Field:
     def _divide(self, multiple: Polynomial, divisor: Polynomial) -> Polynomial:
         cofactor = self._cofactor(divisor)
         rational = self._normalize(self.reduce(divisor * cofactor))
-        return self._normalize(self.reduce(multiple * cofactor) / rational)
+        quotient, remainder = divmod(self.reduce(multiple * cofactor), rational)
+        if not remainder.is_zero():
+            raise HiddenFactorError
+        return self._normalize(quotient)
 
     def _gcd(self, first: Polynomial, second: Polynomial) -> Polynomial:
         """Euclid's algorithm on primitive parts, one variable at a time."""

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ffinx.algebra.abbreviations import abbreviate
 from ffinx.algebra.extensions import Field
 from ffinx.algebra.polynomials import Polynomial, coefficients, degree, order
 from ffinx.budget import Budget
@@ -17,6 +18,10 @@ from ffinx.charts.support import FAR, Integers, Support
 # A polynomial in the coordinates t fixed so far, with its leading monomial divided out: the coefficient of
 # each generator of the support. The coefficients hold the remaining variables.
 Unit: TypeAlias = dict[int, Polynomial]
+
+# In terms. Longer ones are abbreviated, since they would swell beyond use within a level or two.
+LONG_TWIST = 400
+LONG_COEFFICIENT = 6
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,33 @@ class Chart:
         """The chart at the sample point of the parameters."""
         units = tuple({g: self.field.specialize(piece) for g, piece in unit.items()} for unit in self.units)
         return replace(self, field=self.field.numeric, units=units)
+
+    def abbreviated(self) -> Chart | None:
+        """The chart with names for the long coefficients of its inner twist, unless those are short."""
+        inner = [
+            k
+            for k, unit in enumerate(self.units)
+            if self.singular[k] and any(unit[0].degrees()[: self.field.variables])
+        ]
+        if sum(len(self.units[k][0]) for k in inner) <= LONG_TWIST:
+            return None
+        named = [*(self.units[k][0] for k in inner), *self.field.minimal]
+        constants, short = abbreviate(self.field.constants, named, LONG_COEFFICIENT)
+        units = [{g: constants.include(piece) for g, piece in unit.items()} for unit in self.units]
+        for k, leading in zip(inner, short, strict=False):
+            units[k][0] = leading
+        return replace(self, field=self.field.abbreviated(constants, short[len(inner) :]), units=tuple(units))
+
+    def expanded(self) -> Chart:
+        """The chart with no abbreviation, in its path either."""
+        if self.field.constants.earlier is None:
+            return self
+        units = tuple(
+            {g: self.field.constants.expand(piece) for g, piece in unit.items()} for unit in self.units
+        )
+        return replace(
+            self, field=self.field.expanded, units=units, path=tuple(r.expanded for r in self.path)
+        )
 
     def without_contents(self) -> Chart:
         """Common factors in the parameters become units of their own, so that they do not pile up."""

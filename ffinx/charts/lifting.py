@@ -5,6 +5,7 @@ search runs on numbers, and only the centres of regions that contribute are then
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ffinx.algebra.extensions import Factor, Field
 from ffinx.algebra.polynomials import Polynomial, coefficients
@@ -91,7 +92,10 @@ class _LiftingWalk(Walk):
         field, exact = self.exact_field, []
         for step in steps:
             _, field, twin = self._exact.get(id(step), (step, field, step))
-            exact.append(twin)
+            include = field.constants.include
+            exact.append(
+                replace(twin, numerator=include(twin.numerator), denominator=include(twin.denominator))
+            )
         return Region(field, tuple(exact))
 
     def _shape(self, steps: tuple[Step, ...]) -> tuple:
@@ -105,7 +109,7 @@ class _LiftingWalk(Walk):
         """The exact polynomial behind a factor of the projection that eliminates these variables."""
         field = self.exact_field
         if len(factor.polynomial) == 1:
-            return factor.polynomial
+            return field.constants.include(factor.polynomial)
         if factor not in self._twins:
             self.budget.tick()
             if factor in self.factors:

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from math import prod
 
@@ -48,6 +49,14 @@ class Region:
     field: Field
     steps: tuple[Step, ...]
     special: Factor | None = None  # Its root is the special value, which is otherwise infinity.
+
+    @cached_property
+    def expanded(self) -> "Region":
+        expand = self.field.constants.expand
+        steps = (
+            replace(s, numerator=expand(s.numerator), denominator=expand(s.denominator)) for s in self.steps
+        )
+        return Region(self.field.expanded, tuple(steps))
 
 
 class Atlas:

@@ -1,8 +1,10 @@
 """The charts of a pairing: every path of regions along which some pair of forms can have a residue."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from ffinx.algebra.extensions import HiddenFactorError
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.charts.chart import Chart, Monomials
 from ffinx.charts.lifting import lift_regions
@@ -87,9 +89,19 @@ def _exact_charts(
     if not order:
         yield chart
         return
+    if short := chart.abbreviated():
+        with suppress(HiddenFactorError):
+            yield from list(_exact_regions(atlas, monomials, short, order))
+            return
+    yield from _exact_regions(atlas, monomials, chart, order)
+
+
+def _exact_regions(
+    atlas: Atlas, monomials: Monomials, chart: Chart, order: tuple[int, ...]
+) -> Iterator[Chart]:
     scout = chart.specialized()
     regions = atlas.regions(scout.field, scout.inner_factors(), order)
-    if any(map(chart.field.holds_parameters, (*chart.field.minimal, *chart.inner_polynomials()))):
+    if chart.field is not scout.field or any(map(chart.field.holds_parameters, chart.inner_polynomials())):
         wanted = [region for region in regions if any(_inside(atlas, monomials, scout, region, order))]
         regions = (
             list(lift_regions(atlas, chart.field, chart.inner_polynomials(), order, wanted)) if wanted else []

@@ -90,7 +90,8 @@ def _needed(program: Program, outputs: list[int]) -> list[tuple[int, list[int]]]
 
 def _intersection_numbers(problem: TwistProblem, plan: Plan, watch: "_Watch") -> list[Quotient]:
     """The entries of the tables `intersect` and `charts`, with which a plan's outputs start."""
-    if problem.left is None or problem.right is None:
+    # A limit of regulators is taken only by the program.
+    if problem.left is None or problem.right is None or plan.pairings[0].pairing.regulators:
         return []
     field = Field(len(problem.twist.ring.variables), len(problem.parameters))
     ring, base = context(field.parameters), Functions(field, watch)

@@ -29,7 +29,7 @@ def likely_denominators(pairings: Iterable[ChartedPairing], parameters: int) -> 
 
 
 def _divided_by(charted: ChartedPairing) -> Iterator[Polynomial]:
-    """The linear forms q - v, and the norms of the constant terms."""
+    """The linear forms q - v, and the constant terms at rational points."""
     pairing = charted.pairing
     ranges: dict[tuple[int, ...], tuple[np.ndarray, set[int]]] = {}
     for chart in charted.charts:
@@ -42,8 +42,8 @@ def _divided_by(charted: ChartedPairing) -> Iterator[Polynomial]:
             key = tuple(orders[list(pairing.exponents)].tolist())
             ranges.setdefault(key, (orders, set()))[1].update(range(low, high + 1))
         for unit, singular in zip(chart.units, chart.singular, strict=True):
-            if singular and len(unit[0]) * chart.field.dimension**2 <= LONGEST:
-                yield chart.field.norm(unit[0])
+            if singular and not chart.field.minimal and chart.field.constants.earlier is None:
+                yield unit[0]
     for orders, met in ranges.values():
         exponent = pairing.exponent(orders)[0]
         yield from ((exponent - shift).numerator for shift in sorted(met))

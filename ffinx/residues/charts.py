@@ -57,7 +57,7 @@ def intersection_matrix(pairing: Pairing, charts: Sequence[Chart], base: Base) -
     """
     extension = cache(base.extension)
     totals: dict[tuple[int, int], Element] = {}
-    for chart in charts:
+    for chart in map(Chart.expanded, charts):
         numbers = extension(chart.field)
         residues = _residues(pairing, chart, base, numbers)
         for (left, right, _), residue in zip(chart.pairs.tolist(), residues, strict=True):

@@ -31,7 +31,7 @@ class Choice:
 def balanced(twist: Twist, dual: Form) -> Form:
     """A first guess: the dual divided by the curved factors until its order at infinity offsets that of 1."""
     size = len(twist.ring.variables)
-    curved = [factor for factor in _free_factors(twist) if variable_degree(factor, size) > 1]
+    curved = [factor for factor in _shiftable_factors(twist) if variable_degree(factor, size) > 1]
     if size < 3 or not curved:
         return dual
     order = size + sum(min(power, 0) * variable_degree(p, size) for p, power in dual.terms[0].powers)
@@ -39,7 +39,7 @@ def balanced(twist: Twist, dual: Form) -> Form:
     return with_factors(dual, [(factor, -shift) for factor in curved], renamed=twist.ring)
 
 
-def _free_factors(twist: Twist) -> list[Polynomial]:
+def _shiftable_factors(twist: Twist) -> list[Polynomial]:
     """Dividing a whole basis by one of these only shifts a free exponent, so it stays a basis."""
     free = [
         f for f, exponent in zip(twist.factors, twist.exponents, strict=True) if exponent.number() is None
@@ -82,7 +82,7 @@ class Tuner:
     def _descend(self, best: Choice) -> tuple[Choice, float]:
         """Go downhill in each factor's power. While the series are too long to measure, look further."""
         lowest = self._trial(best, inf)
-        for factor in _free_factors(self._twist):
+        for factor in _shiftable_factors(self._twist):
             start = best
             for direction in (-1, 1):
                 for distance in range(1, 1000):

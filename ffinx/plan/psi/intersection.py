@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from ffinx.algebra.abbreviations import Constants
 from ffinx.algebra.extensions import Field
 from ffinx.charts.chart import Chart
 from ffinx.charts.describe import describe_divisor
@@ -23,6 +24,7 @@ class Intersector:
         self.tape, self.pairing = tape, pairing
         self.exponents = Exponents(tape, pairing)
         self.resonances: list[str] = []
+        self._constants: dict[Constants, list[int]] = {}
         self._numbers: dict[Field, Numbers] = {}
         self._shape = len(pairing.monomials.left), len(pairing.monomials.right)
 
@@ -56,7 +58,7 @@ class Intersector:
     def _residues(self, chart: Chart) -> tuple[Nodes, dict[int, Nodes]]:
         self.tape.budget.tick()
         if chart.field not in self._numbers:
-            self._numbers[chart.field] = Numbers(self.tape, chart.field)
+            self._numbers[chart.field] = Numbers(self.tape, chart.field, self._values(chart.field.constants))
         residues = ChartSolver(chart, self.pairing, self.exponents, self._numbers[chart.field]).residues()
 
         def spread(values: Nodes) -> Nodes:
@@ -65,6 +67,15 @@ class Intersector:
             return matrix
 
         return spread(residues.values), {level: spread(x) for level, x in residues.obstructions.items()}
+
+    def _values(self, constants: Constants) -> list[int]:
+        if constants.earlier is None:
+            return self.tape.inputs[: constants.parameters]
+        if constants not in self._constants:
+            earlier = self._values(constants.earlier)
+            own = [self.tape.polynomial(each, constants.first, earlier) for each in constants.definitions]
+            self._constants[constants] = earlier + own
+        return self._constants[constants]
 
     def _combine(self, matrix: Nodes) -> Nodes:
         """From products of powers to the forms that are sums of them."""

@@ -20,6 +20,7 @@ from ffinx.plan.tape.recording import (
     next_instruction,
     push,
     record_inverse,
+    record_product,
 )
 from ffinx.plan.tape.tape import Tape
 from reconstruct.modular.montgomery import plus, times
@@ -132,9 +133,9 @@ def _expand(
             ratio = series[first] = record_inverse(code, shadows, used, series[offsets[a]])
             slope = series[offsets[a] + 1] if offsets[a + 1] - offsets[a] > 1 else ZERO
             for factor in (slope, MINUS_ONE):
-                ratio = finish_sum(code, shadows, used, push(code, used[WORDS] + 2, ratio, factor))
+                ratio = record_product(code, shadows, used, ratio, factor)
             for k in range(first + 1, first + length):
-                series[k] = finish_sum(code, shadows, used, push(code, used[WORDS] + 2, series[k - 1], ratio))
+                series[k] = record_product(code, shadows, used, series[k - 1], ratio)
             continue
         for k in range(length):
             end = used[WORDS] + 2

@@ -4,21 +4,23 @@ No root is ever found at a probe, so every probe runs the same instructions. The
 is a trace.
 """
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
 from ffinx.algebra.extensions import Field
-from ffinx.algebra.polynomials import Polynomial
+from ffinx.algebra.polynomials import Polynomial, degree
 from ffinx.plan.tape.linear import coordinates, identity
 from ffinx.plan.tape.recording import ONE, Nodes
 from ffinx.plan.tape.tape import Tape
 
 
 class Numbers:
-    """Arithmetic in one field. An element is the last axis of an array."""
+    """Arithmetic in one field. An element is the last axis of an array; `constants` are the field's."""
 
-    def __init__(self, tape: Tape, field: Field) -> None:
+    def __init__(self, tape: Tape, field: Field, constants: Sequence[int]) -> None:
+        self._constants = constants
         self.tape, self.field, self.dimension = tape, field, field.dimension
         self._basis = {powers: i for i, powers in enumerate(product(*map(range, field.degrees)))}
         self._elements: dict[str, Nodes] = {}
@@ -33,12 +35,12 @@ class Numbers:
     def element(self, polynomial: Polynomial) -> Nodes:
         key = str(polynomial)
         if key not in self._elements:
-            parts: list[tuple[list, list]] = [([], []) for _ in self._basis]
-            for exponents, coefficient in polynomial.terms():
-                monomials, coefficients = parts[self._basis[tuple(exponents[r] for r in self.field.roots)]]
-                monomials.append(exponents[self.field.first_parameter :])
-                coefficients.append(coefficient)
-            self._elements[key] = np.array([self.tape.terms(*part) for part in parts], np.int32)
+            element = self._elements[key] = np.zeros(self.dimension, np.int32)
+            for monomial, coefficient in self.field.constants.terms(polynomial) if polynomial != 0 else ():
+                place = self._basis[tuple(degree(monomial, root) for root in self.field.roots)]
+                element[place] = self.tape.polynomial(
+                    coefficient, self.field.first_parameter, self._constants
+                )
         return self._elements[key]
 
     def matrices(self, elements: Nodes) -> Nodes:

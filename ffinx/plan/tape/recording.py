@@ -90,3 +90,8 @@ def record_inverses(code: Nodes, shadows: NDArray[np.uint64], used: NDArray[np.i
     for i in range(len(a)):
         result[i] = record_inverse(code, shadows, used, a[i])
     return result
+
+
+@njit(cache=True)
+def record_product(code: Nodes, shadows: NDArray[np.uint64], used: NDArray[np.int64], a: int, b: int) -> int:
+    return finish_sum(code, shadows, used, push(code, used[WORDS] + 2, a, b))

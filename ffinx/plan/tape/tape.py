@@ -18,11 +18,11 @@ from ffinx.plan.tape.recording import (
     ONE,
     SHADOW_PRIME,
     WORDS,
-    ZERO,
     Nodes,
     Reel,
     record_dots,
     record_inverses,
+    record_product,
 )
 
 
@@ -35,7 +35,7 @@ class Tape:
         self.constants: dict[fmpq | int, int] = {}
         self.numbers([0, 1, -1])
         self.inputs = list(map(self._leaf, sample_point(inputs)))
-        self._monomials: dict[tuple[int, ...], int] = {(): ONE}
+        self._monomials: dict[tuple[tuple[int, int], ...], int] = {(): ONE}
 
     @property
     def size(self) -> int:
@@ -110,14 +110,18 @@ class Tape:
         nodes = np.asarray(a, np.int32)
         return record_inverses(*self.reserve(nodes.size, 0), nodes.flatten()).reshape(nodes.shape)
 
-    def polynomial(self, polynomial: Polynomial, first: int) -> int:
-        """The value of a polynomial whose generators from number `first` on are the inputs."""
-        return self.terms([e[first:] for e in polynomial.monoms()], polynomial.coeffs())
-
-    def terms(self, exponents: Sequence[tuple[int, ...]], coefficients: Sequence[fmpq]) -> int:
-        if not exponents:
-            return ZERO
-        return int(self.dot([self._monomial(e) for e in exponents], [self.number(c) for c in coefficients]))
+    def polynomial(self, polynomial: Polynomial, first: int, values: Sequence[int] | None = None) -> int:
+        """The value of a polynomial whose generators from number `first` on are these nodes, or the inputs."""
+        values = self.inputs if values is None else values
+        monomials = [
+            self._monomial(
+                tuple(
+                    (node, int(power)) for node, power in zip(values, powers[first:], strict=False) if power
+                )
+            )
+            for powers in polynomial.monoms()
+        ]
+        return int(self.dot(monomials, list(map(self.number, polynomial.coeffs()))))
 
     def quotient(self, quotient: Quotient, first: int) -> int:
         numerator = self.polynomial(quotient.numerator, first)
@@ -125,22 +129,20 @@ class Tape:
             return numerator
         return int(self.times(numerator, self.inverse(self.polynomial(quotient.denominator, first))))
 
-    def _monomial(self, exponents: tuple[int, ...]) -> int:
-        if exponents not in self._monomials:
-            *head, last = exponents
-            if not last:
-                node = self._monomial(tuple(head))
-            elif any(head):
-                node = int(
-                    self.times(self._monomial(tuple(head)), self._monomial((0,) * len(head) + (last,)))
+    def _monomial(self, powers: tuple[tuple[int, int], ...]) -> int:
+        if powers not in self._monomials:
+            node, power = powers[-1]
+            if len(powers) > 1:
+                node = self._times(self._monomial(powers[:-1]), self._monomial(powers[-1:]))
+            elif power > 1:
+                node = self._times(
+                    *(self._monomial(((node, half),)) for half in (power // 2, power - power // 2))
                 )
-            elif last > 1:
-                halves = (self._monomial((*head, half)) for half in (last // 2, last - last // 2))
-                node = int(self.times(*halves))
-            else:
-                node = self.inputs[len(head)]
-            self._monomials[exponents] = node
-        return self._monomials[exponents]
+            self._monomials[powers] = node
+        return self._monomials[powers]
+
+    def _times(self, a: int, b: int) -> int:
+        return record_product(*self.reserve(1, 1), a, b)
 
     def _leaf(self, value: int) -> int:
         _, shadows, used = self.reserve(1, 0)

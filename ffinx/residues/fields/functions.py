@@ -18,7 +18,7 @@ class Functions:
 
     def __init__(self, field: Field, watch: Callable[[Quotient], None]) -> None:
         self._field, self._watch = field, watch
-        # Only decompositions have regulators, and their limit is not taken in this field.
+        # No limit is taken in this field, so it is never given a pairing with regulators.
         self.zero = self.regulator = Quotient(field.one * 0)
 
     def value(self, function: Quotient) -> Quotient:
