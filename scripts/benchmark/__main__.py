@@ -38,7 +38,9 @@ def main(arguments: Sequence[str]) -> int:
         sections = _chosen_sections(options)
     except ValueError as error:
         parser.error(str(error))
-    shown = ["PATH" if word == options.ratracer else word for word in arguments]
+    shown = [
+        "PATH" if word == options.ratracer else word for each in arguments for word in each.split("=", 1)
+    ]
     print(f"## Method\n\n- Command: `{shlex.join([*_COMMAND.split(), *shown])}`.\n{machine()}\n\n{_METHOD}")
     report = Report()
     with tempfile.TemporaryDirectory(prefix="ffinx-benchmark-") as folder:

@@ -17,6 +17,11 @@ def is_reduction(case: str) -> bool:
     return "_rank_" in case
 
 
+def at_half_rank(reduction: str) -> str:
+    family, _, rank = reduction.partition("_rank_")
+    return f"{family}_rank_{max(2, int(rank) // 2)}"
+
+
 def problem_text(case: str) -> str:
     """The problem file of a case. `ValueError` if there is none."""
     stored = {path.stem: path for folder in _FOLDERS for path in sorted(folder.glob("*.toml"))}

@@ -18,14 +18,15 @@ FAMILIES = ("master", "plain", "dotted", "target")
 
 
 class Seeds(NamedTuple):
-    """The integrals that the identities are applied to, and whether Lorentz identities are among those."""
+    """Bounds on the seed integrals, whether Lorentz identities join in, and the parameter set to 1."""
 
     rank: int
     dots: int
     lorentz: bool
+    scale: str
 
     def __str__(self) -> str:
-        return f"rank {self.rank}, {self.dots} dots" + ", Lorentz" * self.lorentz
+        return f"{self.scale} = 1, rank {self.rank}, {self.dots} dots" + ", Lorentz" * self.lorentz
 
 
 class Identity:
@@ -50,22 +51,15 @@ class Identity:
                 yield tuple(n + step for n, step in zip(seed, shift, strict=True)), value
 
 
-def main_scale(family: Family) -> str:
-    """The parameter that occurs in the most products of external momenta."""
-    entries = [entry.numerator.degrees() for row in family.gram for entry in row]
-    counts = {name: sum(degrees[i] > 0 for degrees in entries) for i, name in enumerate(family.ring.names)}
-    return max(counts, key=counts.__getitem__)
-
-
 def equations(problem: FamilyProblem, seeds: Seeds) -> Iterator[dict[str, Quotient | int]]:
-    """Each equation maps names of integrals to coefficients, with the main scale set to 1."""
+    """Each equation maps names of integrals to coefficients."""
     family = problem.family
 
     def name(integral: Integral) -> str:
         kind = "master" if integral in problem.masters else "dotted" if max(integral) > 1 else "plain"
         return integral_name(kind, integral)
 
-    rules = identities(family, seeds.lorentz)
+    rules = identities(family, seeds.lorentz, seeds.scale)
     for seed, identity in product(_seed_integrals(family, seeds), rules):
         terms = {name(n): c for n, c in identity.at(seed) if all(n[line] > 0 for line in family.cut)}
         if terms:
@@ -93,7 +87,7 @@ def integral_name(kind: str, integral: Integral) -> str:
     return f"{kind}[{','.join(map(str, integral))}]"
 
 
-def identities(family: Family, lorentz: bool) -> list[Identity]:
+def identities(family: Family, lorentz: bool, scale: str) -> list[Identity]:
     loops, gram = len(family.loop_momenta), family.gram
     momenta = range(loops + len(gram))
 
@@ -109,14 +103,14 @@ def identities(family: Family, lorentz: bool) -> list[Identity]:
             if pair[1] >= loops
         ]
 
-    found = [_identity(family, shift_along(i, j), i == j) for i in range(loops) for j in momenta]
+    found = [_identity(family, shift_along(i, j), i == j, scale) for i in range(loops) for j in momenta]
     planes = combinations(range(len(gram)), 2) if lorentz else ()
-    return found + [_identity(family, rotation(i, j), False) for i, j in planes]
+    return found + [_identity(family, rotation(i, j), False, scale) for i, j in planes]
 
 
-def _identity(family: Family, derivation: Derivation, has_divergence: bool) -> Identity:
+def _identity(family: Family, derivation: Derivation, has_divergence: bool, scale: str) -> Identity:
     ring, lines, loops = family.ring, range(len(family.propagators)), len(family.loop_momenta)
-    zero, scale = Quotient(ring.constant(0)), main_scale(family)
+    zero = Quotient(ring.constant(0))
     scaled = [ring.constant(1) if name == scale else ring.generator(name) for name in ring.names]
     pairs = [(i, j) for i in range(loops) for j in range(i, loops + len(family.gram))]
     matrix = [[line.coefficients.get(pair, zero) for line in family.propagators] for pair in pairs]

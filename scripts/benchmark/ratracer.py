@@ -14,7 +14,7 @@ from ffinx.problem.expressions.parser import parse
 from ffinx.problem.limits import DEFAULT_LIMITS
 from ffinx.problem.model import FamilyProblem
 
-from .identities import FAMILIES, Seeds, equations_text, integral_name, main_scale
+from .identities import FAMILIES, Seeds, equations_text, integral_name
 from .processes import NoFigureError, Run, Runner
 
 _PRIME = 2**61 - 1
@@ -31,21 +31,21 @@ class PeerRun(NamedTuple):
     coefficients: dict[str, str]
 
 
-def time_ratracer(executable: Path, problem: FamilyProblem, runner: Runner) -> PeerRun:
-    """Finding the seeds and writing the identities are not timed."""
-    seeds, answer = _best_seeds(executable, problem, runner), runner.folder / "coefficients"
+def time_ratracer(executable: Path, problem: FamilyProblem, pilot: FamilyProblem, runner: Runner) -> PeerRun:
+    """Choosing and writing the identities is not timed. `pilot` is the same family at a lower rank."""
+    seeds = _best_seeds(executable, problem, _best_scale(executable, pilot, runner), runner)
+    answer = runner.folder / "coefficients"
     run = runner.fastest([*_tracing(executable, problem, seeds, runner), *_RECONSTRUCT, f"--to={answer}"])
     seconds = _last_figure(r"black-box probe: (\S+) s", run.log)
-    probes = _last_figure(r"(\d+) probes in total", run.log)
     coefficients = dict(re.findall(r"(CO\S+) =\s*([^;]*);", answer.read_text("utf-8")))
-    return PeerRun(seeds, run, 1e6 * seconds, int(probes), coefficients)
+    return PeerRun(seeds, run, 1e6 * seconds, _probes(run), coefficients)
 
 
-def agrees(problem: FamilyProblem, theirs: Mapping[str, str], ours: list[list[str]]) -> bool:
-    """Whether two answers have the same values at a random point with the main scale at 1."""
+def agrees(problem: FamilyProblem, scale: str, theirs: Mapping[str, str], ours: list[list[str]]) -> bool:
+    """Whether two answers have the same values at a random point with the scale at 1."""
     draws, limits = random.Random(0), replace(DEFAULT_LIMITS, characters=10**10)
     point = {name: nmod(draws.randrange(_PRIME), _PRIME) for name in problem.parameters}
-    point[main_scale(problem.family)] = nmod(1, _PRIME)
+    point[scale] = nmod(1, _PRIME)
 
     def value(text: str) -> nmod:
         return evaluate(parse(text, limits=limits), point, lambda n: nmod(n, _PRIME), limits)
@@ -56,12 +56,22 @@ def agrees(problem: FamilyProblem, theirs: Mapping[str, str], ours: list[list[st
     )
 
 
-def _best_seeds(executable: Path, problem: FamilyProblem, runner: Runner) -> Seeds:
+def _best_scale(executable: Path, pilot: FamilyProblem, runner: Runner) -> str:
+    """The scale that leaves the fewest probes when it is set to 1."""
+
+    def probes(scale: str) -> int:
+        seeds = _best_seeds(executable, pilot, scale, runner)
+        return _probes(runner.once([*_tracing(executable, pilot, seeds, runner), *_RECONSTRUCT]))
+
+    return min(pilot.parameters[1:], key=probes)
+
+
+def _best_seeds(executable: Path, problem: FamilyProblem, scale: str, runner: Runner) -> Seeds:
     """The lowest rank and dots that reduce the targets, with Lorentz identities if a probe gains."""
     rank = max(-sum(index for index in target if index < 0) for target in problem.targets or ())
     outputs, sufficient = runner.folder / "outputs", []
     for lorentz in False, True:
-        for seeds in (Seeds(rank + more, dots, lorentz) for dots in (0, 1) for more in (0, 1)):
+        for seeds in (Seeds(rank + more, dots, lorentz, scale) for dots in (0, 1) for more in (0, 1)):
             tracing = _tracing(executable, problem, seeds, runner)
             log = runner.once([*tracing, "list-outputs", f"--to={outputs}", "measure"]).log
             if set(outputs.read_text("utf-8").split()[1::2]) <= set(_output_names(problem)):
@@ -91,6 +101,10 @@ def _output_names(problem: FamilyProblem) -> list[str]:
         for target in problem.targets or ()
         for master in problem.masters
     ]
+
+
+def _probes(run: Run) -> int:
+    return int(_last_figure(r"(\d+) probes in total", run.log))
 
 
 def _last_figure(pattern: str, log: str) -> float:

@@ -10,7 +10,7 @@ from ffinx.problem.reader import load_problem
 
 from . import probes, ratracer
 from .bench import Bench
-from .cases import REDUCTIONS, TWISTS
+from .cases import REDUCTIONS, TWISTS, at_half_rank
 from .processes import NoFigureError, OutOfTimeError, Runner
 from .report import Row
 from .stages import time_solver, time_stages
@@ -95,10 +95,10 @@ def _growth(bench: Bench, case: str) -> Row:
 
 def peer_section(executable: Path) -> Section:
     def row(bench: Bench, case: str) -> Row:
-        problem, ours = load_problem(bench.path(case)), bench.solved(case)
-        assert isinstance(problem, FamilyProblem)
-        theirs = ratracer.time_ratracer(executable, problem, bench.runner)
-        if not ratracer.agrees(problem, theirs.coefficients, ours.answer["decompose"]):
+        problem, pilot = (load_problem(bench.path(name)) for name in (case, at_half_rank(case)))
+        assert isinstance(problem, FamilyProblem) and isinstance(pilot, FamilyProblem)
+        ours, theirs = bench.solved(case), ratracer.time_ratracer(executable, problem, pilot, bench.runner)
+        if not ratracer.agrees(problem, theirs.seeds.scale, theirs.coefficients, ours.answer["decompose"]):
             raise NoFigureError("THE VALUES DIFFER")
         return [
             *(str(theirs.seeds), theirs.microseconds, theirs.probes),
@@ -107,11 +107,12 @@ def peer_section(executable: Path) -> Section:
 
     return Section(
         "ratracer",
-        "One process on one thread loads the integration-by-parts identities on the same cut, with one scale "
-        "set to 1, then solves, optimises and reconstructs with FireFly's factor and shift scans. The seeds "
-        "have the least rank and dots that suffice, with Lorentz identities where they make a probe faster; "
-        "writing them is not timed. Its answer is compared with that of ffinx at a random point.",
-        "Seeds|µs a probe|Probes|Whole process, s|Peak MB|Ratio to ffinx",
+        "One process on one thread loads the integration-by-parts identities on the same cut, solves them, "
+        "optimises the trace and reconstructs with FireFly's factor and shift scans. The scale set to 1 is "
+        "the one that takes the fewest probes at half the rank. The seeds have the least rank and dots that "
+        "suffice, and Lorentz identities join in where they make a probe faster. Choosing and writing them "
+        "is not timed. The answer is compared with that of ffinx at a random point.",
+        "Identities|µs a probe|Probes|Whole process, s|Peak MB|Ratio to ffinx",
         REDUCTIONS,
         row,
     )
@@ -169,7 +170,7 @@ SECTIONS = {
         "From the plan to the exact answer, each in its own process; finite fields pay for loading their "
         "compiled code. The answers are compared.",
         "Finite fields, s|Symbolic, s|Ratio",
-        ("sunrise", "double_box_rank_8", "double_box_rank_24", "two_mass_box_rank_6", "pentabox_rank_3"),
+        ("sunrise", "double_box_rank_8", "double_box_rank_16", "two_mass_box_rank_4", "pentabox_rank_3"),
         _symbolic,
     ),
     "jobs": Section(
