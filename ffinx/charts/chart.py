@@ -82,9 +82,9 @@ class Chart:
         return frozenset(factor for p in self.inner_polynomials() for factor in self.field.factor(p))
 
     def cost(self) -> int:
-        """About how many products one recurrence over the support takes."""
+        """About how many products one recurrence takes. Most coefficients hold a single power of the roots."""
         reach = np.count_nonzero(self.support.behind >= 0, axis=0)
-        return int(reach[[g for unit in self.units for g in unit if g]].sum()) * self.field.dimension**2
+        return int(reach[[g for unit in self.units for g in unit if g]].sum()) * self.field.dimension
 
     def holds_parameters(self) -> bool:
         polynomials = (*self.field.minimal, *(piece for unit in self.units for piece in unit.values()))
