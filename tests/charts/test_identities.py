@@ -159,3 +159,22 @@ def test_a_centre_that_is_algebraic_in_every_order_is_refused():
     spheres = [x**2 + y**2 + z**2 - 1, (x - 1) ** 2 + (y - 2) ** 2 + (z - 4) ** 2 - 3]
     with pytest.raises(ffinx.MethodError, match="algebraic function"):
         Case(VARIABLES, spheres, [1], [1]).numbers()
+
+
+@pytest.mark.parametrize("quadric", [x * y + x * z + y * z, x * y - z**2, x * y + z**2 + z], ids=str)
+def test_a_quadric_whose_projection_loses_a_root_is_not_taken_for_zero(quadric):
+    def numbers(polynomial, jacobian):
+        forms = [jacobian, jacobian / (polynomial - 5) ** 2]
+        return Case(VARIABLES, [polynomial - 5], forms, forms).numbers()
+
+    sheared = quadric.subs({x: x + 3 * y + 7 * z, y: 2 * y - 5 * z}, simultaneous=True)
+    assert numbers(quadric, 1) == numbers(sheared, 2)
+    assert all(numbers(quadric, 1))
+
+
+@pytest.mark.parametrize("curve", ["x^2*y^2 + x + y - 3", "(x + y)*(1 + 2*x + 2*y) - 5*x*y"])
+def test_a_square_root_of_a_curve_gives_the_numbers_of_a_free_exponent(curve):
+    """It resonates at the branch points of a projection, which are no divisors of the twist."""
+    forms, point = (["1/y", "x^2"], ["x^2", "1/(y - x^2)"]), {"a": "2/7", "b": "3/11"}
+    constant, free = (ffinx.Twist(f"y^a * (y - x^2)^b * ({curve})^({c})", (x, y)) for c in ("-1/2", "c"))
+    assert constant.intersect(*forms, at=point) == free.intersect(*forms, at=point | {"c": "-1/2"})
