@@ -12,8 +12,8 @@ from ffinx.errors import CheckError, FfinxError, InputError, LimitError, MethodE
 
 if TYPE_CHECKING:
     from ffinx.api.problems import Family, Twist, run
+    from ffinx.api.residue import local_residue
     from ffinx.api.results import Chart, Result
-    from ffinx.residues.routes import local_residue
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,7 +34,7 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("Family", "Twist", "run"), "ffinx.api.problems"),
     **dict.fromkeys(("Chart", "Result"), "ffinx.api.results"),
-    "local_residue": "ffinx.residues.routes",
+    "local_residue": "ffinx.api.residue",
 }
 
 

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ffinx.errors import MethodError
 
+# The same as in `reconstruct`, whose import would slow the start of the command line.
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 
 

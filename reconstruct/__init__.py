@@ -1,11 +1,12 @@
 """Exact rational functions from their values modulo primes."""
 
-from reconstruct.api import Result, reconstruct
+from reconstruct.api import reconstruct
 from reconstruct.boxes import from_galois, pointwise
 from reconstruct.compiled_cache import ensure_compiled_cache as _ensure_compiled_cache
 from reconstruct.errors import InconsistentBoxError, LimitExceededError, NoValuesError, ReconstructionError
 from reconstruct.function import RationalFunction
 from reconstruct.limits import Limits
+from reconstruct.result import Result
 
 __all__ = [
     "InconsistentBoxError",

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from reconstruct import ReconstructionError, reconstruct
-from reconstruct.api import _PRIME_BITS
+from reconstruct.limits import PRIME_BITS
 from reconstruct.running import WorkDirectory
 from reconstruct.running.jobs.commands import Job, add_job_commands, add_run_options, at_least
 from reconstruct.sampler import Box
@@ -49,7 +49,7 @@ def _add_box_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("variables", nargs="+", metavar="VARIABLE", action=_Distinct)
     parser.add_argument("--seed", type=at_least(0), help="chooses the points and primes")
     parser.add_argument(
-        "--prime-bits", type=int, choices=_PRIME_BITS, metavar="BITS", help="the size of the primes"
+        "--prime-bits", type=int, choices=PRIME_BITS, metavar="BITS", help="the size of the primes"
     )
     parser.add_argument(
         "--batch", type=at_least(1), metavar="N", help="the box evaluates N points for the price of one"

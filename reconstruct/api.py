@@ -1,27 +1,16 @@
 """The entry point. It imports the compiled code only when it is called."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz_mpoly
 
-from reconstruct.function import RationalFunction, in_ring, ring
-from reconstruct.limits import Limits
-from reconstruct.sampler import Box
+from reconstruct.function import in_ring, ring
+from reconstruct.limits import PRIME_BITS, Limits
+from reconstruct.result import Result
+from reconstruct.sampler import Box, Progress
 
 _DEFAULT_LIMITS = Limits()
-_PRIME_BITS = range(28, 64)
-
-
-@dataclass(frozen=True)
-class Result:
-    functions: list[RationalFunction]
-    """One for each output of the box."""
-    probes: int
-    """The points at which the box was evaluated, scans and tests included."""
-    primes: int
-    """The primes at which it was evaluated."""
 
 
 def reconstruct(
@@ -36,7 +25,7 @@ def reconstruct(
     limits: Limits = _DEFAULT_LIMITS,
     workdir: Any = None,
     scheduler: Any = None,
-    progress: Callable[[str, int, int | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """The rational functions over the rationals whose values modulo primes the box computes.
 
@@ -47,11 +36,11 @@ def reconstruct(
 
     Raises `ReconstructionError` if the box is no such function within the limits.
     """
-    from reconstruct.running import open_sampler
+    from reconstruct.running.sampling import open_sampler
 
     names = _checked_names(variables)
-    if prime_bits not in _PRIME_BITS:
-        raise ValueError(f"prime_bits must be from {_PRIME_BITS[0]} to {_PRIME_BITS[-1]}, not {prime_bits!r}")
+    if prime_bits not in PRIME_BITS:
+        raise ValueError(f"prime_bits must be from {PRIME_BITS[0]} to {PRIME_BITS[-1]}, not {prime_bits!r}")
     for name, value, least in ("batch", batch, 1), ("seed", seed, 0):
         if not isinstance(value, int) or value < least:
             raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}")

@@ -1,6 +1,8 @@
-"""Where a reconstruction gives up."""
+"""The sizes of primes that a reconstruction takes, and where it gives up."""
 
 from dataclasses import dataclass, fields
+
+PRIME_BITS = range(28, 64)
 
 
 @dataclass(frozen=True, kw_only=True)

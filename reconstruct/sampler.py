@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Residues: TypeAlias = NDArray[np.uint64]
 Box: TypeAlias = Callable[[Residues, int], Residues]
+Progress: TypeAlias = Callable[[str, int, int | None], None]
+"""Takes the name of a stage, the steps done, and their total if that is known."""
 
 
 class Request(NamedTuple):

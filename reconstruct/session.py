@@ -12,9 +12,8 @@ from reconstruct.errors import LimitExceededError, NoValuesError
 from reconstruct.limits import Limits
 from reconstruct.modular.field import Field, UnluckyError, residues
 from reconstruct.modular.univariate import Nodes
-from reconstruct.sampler import Request, Residues, Sampler, Samples
+from reconstruct.sampler import Progress, Request, Residues, Sampler, Samples
 
-Progress: TypeAlias = Callable[[str, int, int | None], None]
 Quotient: TypeAlias = tuple[nmod_poly, nmod_poly]
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

@@ -17,10 +17,6 @@ class Symmetries:
         self._parametric = LeePomeransky(family)
         self._forms: dict[frozenset[int], CanonicalForm] = {}
 
-    def sector_key(self, sector: frozenset[int]) -> Hashable:
-        """A key that is equal for equivalent sectors."""
-        return self._form(sector).key
-
     def canonical(self, integral: Integral) -> tuple[Hashable, Quotient]:
         """A key and a factor: the integral is the factor times one that depends on the key alone."""
         form = self._form(_sector_without_numerators(integral))

@@ -11,13 +11,13 @@ import numpy as np
 from reconstruct.interpolation.homogeneity import restore
 from reconstruct.interpolation.slices import ABOVE, BELOW, Slices
 from reconstruct.interpolation.stages import Extension, run_fits, steps_of
-from reconstruct.lifting.rationals import lift_polynomial
 from reconstruct.modular import hensel
 from reconstruct.modular.field import UnluckyError, residues
 from reconstruct.modular.hensel import Factors
 from reconstruct.modular.kernels import Indices
 from reconstruct.modular.lines import Fit, Side
 from reconstruct.modular.polynomial import Polynomial, evaluate
+from reconstruct.modular.rationals import lift_polynomial
 from reconstruct.sampler import Residues, Samples
 
 _WORTH_FACTORING = 200  # Probes in one stage.

@@ -1,1 +1,1 @@
-"""From one prime to the rationals: later primes, rational reconstruction and the final test."""
+"""From one prime to the rationals: later primes, and the final test."""

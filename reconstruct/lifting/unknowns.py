@@ -4,10 +4,10 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly
 from numpy.typing import NDArray
 
-from reconstruct.lifting.rationals import Fractions, lift, to_primitive
 from reconstruct.modular.field import Field
 from reconstruct.modular.kernels import Indices
 from reconstruct.modular.polynomial import Polynomial, evaluate
+from reconstruct.modular.rationals import Fractions, lift, to_primitive
 from reconstruct.sampler import Residues
 
 

@@ -4,9 +4,7 @@ from reconstruct.running.errors import BoxError, RunWarning, WorkDirectoryError,
 from reconstruct.running.jobs.rounds import JobArray, MissingSharesError, RoundWritten
 from reconstruct.running.jobs.shares import evaluate_share
 from reconstruct.running.jobs.status import Status, read_status
-from reconstruct.running.sampling import open_sampler
 from reconstruct.running.storage.directory import WorkDirectory
-from reconstruct.running.workers.mapping import parallel_map
 
 __all__ = [
     "BoxError",
@@ -19,7 +17,5 @@ __all__ = [
     "WorkDirectoryError",
     "WorkerError",
     "evaluate_share",
-    "open_sampler",
-    "parallel_map",
     "read_status",
 ]

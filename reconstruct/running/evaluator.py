@@ -8,10 +8,9 @@ from reconstruct.running.batches import CALL_SECONDS, Pace, Piece, take, take_fi
 from reconstruct.running.errors import BoxError, WorkerError
 from reconstruct.running.probing import timed_probes
 from reconstruct.running.workers.pool import START_SECONDS, Pool, check_n_jobs
-from reconstruct.sampler import Box, Request, Samples
+from reconstruct.sampler import Box, Progress, Request, Samples
 
 Batch: TypeAlias = list[tuple[Piece, Samples]]
-Progress: TypeAlias = Callable[[str, int, int | None], None]
 
 # Shorter questions take less time here than with a trip to the workers.
 _WORTH_PROCESSES_SECONDS = 0.01

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from reconstruct.api import Result
+from reconstruct.result import Result
 from reconstruct.running.batches import Piece, gaps, join
-from reconstruct.running.evaluator import Batch, Evaluator, Progress
+from reconstruct.running.evaluator import Batch, Evaluator
 from reconstruct.running.jobs.rounds import JobArray, RoundWritten, read_round, write_round
 from reconstruct.running.signals import exit_on_sigterm
 from reconstruct.running.storage.directory import Workdir, fingerprint, folder_of
 from reconstruct.running.storage.folder import Folder
 from reconstruct.running.storage.probes import ProbeWriter, StoredProbes, request_key
 from reconstruct.running.storage.results import read_result, write_result
-from reconstruct.sampler import Box, Request, Samples
+from reconstruct.sampler import Box, Progress, Request, Samples
 
 
 class LiveSampler:

@@ -10,7 +10,8 @@ from ffinx.family.symmetries import Symmetries
 def test_double_box_keeps_eight_masters(double_box):
     symmetries = Symmetries(double_box())
     counts = sector_counts(double_box(), [frozenset(range(7))])
-    assert sum({symmetries.sector_key(sector): count for sector, count in counts.items()}.values()) == 8
+    corners = {tuple(int(line in sector) for line in range(9)): count for sector, count in counts.items()}
+    assert sum({symmetries.canonical(corner)[0]: count for corner, count in corners.items()}.values()) == 8
 
 
 def test_images_are_the_reflections_of_the_double_box(double_box):
@@ -58,8 +59,8 @@ def test_a_reflection_does_not_make_an_odd_integral_vanish(family_of, line):
 
 def test_a_rescaled_loop_momentum_is_no_symmetry(family_of):
     symmetries = Symmetries(family_of("k l", ["(k + l)^2 - m", "(k - l)^2 - m", "k^2 - m"]))
-    assert symmetries.sector_key(frozenset({0, 2})) == symmetries.sector_key(frozenset({1, 2}))
-    assert symmetries.sector_key(frozenset({0, 2})) != symmetries.sector_key(frozenset({0, 1}))
+    assert symmetries.canonical((1, 0, 1))[0] == symmetries.canonical((0, 1, 1))[0]
+    assert symmetries.canonical((1, 0, 1))[0] != symmetries.canonical((1, 1, 0))[0]
 
 
 def test_the_cut_is_kept(family_of):

@@ -7,11 +7,11 @@ import pytest
 import sympy
 from sympy import Rational, exp
 
+from ffinx import local_residue
 from ffinx.errors import InputError, MethodError
 from ffinx.problem.reader import read_problem
 from ffinx.residues.local import rescale
 from ffinx.residues.pullback import pull_back
-from ffinx.residues.routes import local_residue
 
 z, z1, z2, z3, s, g1, g2, g3, g4 = sympy.symbols("z z1 z2 z3 s g1 g2 g3 g4")
 every_way = pytest.mark.parametrize(

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from reconstruct.running.batches import Piece
 from reconstruct.running.errors import WorkDirectoryError
-from reconstruct.running.evaluator import Batch, Evaluator, Progress
+from reconstruct.running.evaluator import Batch, Evaluator
 from reconstruct.running.jobs.rounds import read_share
 from reconstruct.running.signals import exit_on_sigterm
 from reconstruct.running.storage.directory import Workdir, fingerprint, folder_of
 from reconstruct.running.storage.probes import ProbeWriter, StoredProbes
-from reconstruct.sampler import Box, Request
+from reconstruct.sampler import Box, Progress, Request
 
 
 def evaluate_share(

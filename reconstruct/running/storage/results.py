@@ -5,8 +5,8 @@ from itertools import islice
 import numpy as np
 from flint import fmpq
 
-from reconstruct.api import Result
 from reconstruct.function import RationalFunction, ring
+from reconstruct.result import Result
 from reconstruct.running.storage.folder import Folder
 from reconstruct.running.storage.records import Record
 

@@ -6,7 +6,8 @@ import sys
 import pytest
 from trial_boxes import Watched, assert_right, request
 
-from reconstruct.running import WorkerError, open_sampler
+from reconstruct.running import WorkerError
+from reconstruct.running.sampling import open_sampler
 
 dask = pytest.importorskip("dask", reason="Dask is not installed")
 distributed = pytest.importorskip("distributed", reason="Dask is not installed")

@@ -1,13 +1,13 @@
 import os
 import threading
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 from trial_boxes import Watched, assert_right, request
 
-from reconstruct.running import RunWarning, WorkerError, evaluator, open_sampler, parallel_map
+from reconstruct.running import RunWarning, WorkerError, evaluator
+from reconstruct.running.sampling import open_sampler
 from reconstruct.running.workers import local
 from reconstruct.running.workers.parcels import pack, unpack
 
@@ -82,16 +82,6 @@ def test_an_error_that_cannot_travel_keeps_its_text():
     with pytest.raises(WorkerError, match="StubbornError: 1 and 2"):
         pool.run(fail, [()], print)
     pool.close(abort=True)
-
-
-def test_parallel_map_keeps_the_order_and_uses_workers_when_it_pays():
-    def square(number):
-        time.sleep(0.03)
-        return number**2, os.getpid()
-
-    squares, processes = zip(*parallel_map(square, ((n,) for n in range(40)), 2), strict=True)
-    assert squares == tuple(n**2 for n in range(40))
-    assert processes.count(os.getpid()) < 5
 
 
 @pytest.mark.parametrize("shared", [False, True])

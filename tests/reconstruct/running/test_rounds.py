@@ -8,10 +8,10 @@ from reconstruct.running import (
     WorkDirectory,
     WorkDirectoryError,
     evaluate_share,
-    open_sampler,
     read_status,
 )
 from reconstruct.running.jobs.rounds import ranges
+from reconstruct.running.sampling import open_sampler
 
 QUESTIONS = [[request(10)], [request(50, 1), request(21, 2, 101)], [request(4, 3)], [request(11, 4)]]
 

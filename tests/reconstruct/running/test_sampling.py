@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from trial_boxes import PRIME, Watched, assert_right, evaluate, request
 
-from reconstruct.running import BoxError, JobArray, open_sampler
+from reconstruct.running import BoxError, JobArray
 from reconstruct.running.batches import CALL_SECONDS, Pace, Piece, gaps
+from reconstruct.running.sampling import open_sampler
 
 
 def sample(box, requests, **options):
@@ -83,14 +84,13 @@ def test_cheap_work_never_imports_joblib():
     script = """
 import sys
 import numpy as np
-from reconstruct.running import open_sampler, parallel_map
+from reconstruct.running.sampling import open_sampler
 from reconstruct.sampler import Request
 
 for n_jobs in (1, 2):
     with open_sampler(lambda points, prime: points, ["x"], n_jobs=n_jobs) as sampler:
         for count in (1, 10, 1000):
             sampler.sample([Request(np.ones((count, 1), np.uint64), 101)])
-    parallel_map(pow, [(2, 3)] * 5, n_jobs)
 print("joblib" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

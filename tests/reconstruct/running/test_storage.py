@@ -7,14 +7,8 @@ import pytest
 from trial_boxes import TEST_PROBES, Watched, assert_right, evaluate, request, shifted
 
 from reconstruct import Limits, reconstruct
-from reconstruct.running import (
-    BoxError,
-    RunWarning,
-    WorkDirectory,
-    WorkDirectoryError,
-    open_sampler,
-    read_status,
-)
+from reconstruct.running import BoxError, RunWarning, WorkDirectory, WorkDirectoryError, read_status
+from reconstruct.running.sampling import open_sampler
 from reconstruct.running.storage import probes, records
 
 REQUESTS = [request(40), request(25, 1, 101)]

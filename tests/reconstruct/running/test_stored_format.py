@@ -8,7 +8,8 @@ import pytest
 from trial_boxes import TEST_PROBES
 
 from reconstruct import reconstruct
-from reconstruct.running import WorkDirectory, evaluate_share, open_sampler, read_status
+from reconstruct.running import WorkDirectory, evaluate_share, read_status
+from reconstruct.running.sampling import open_sampler
 from reconstruct.sampler import Request
 
 STORED = Path(__file__).parent / "format-1"

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 from sympy import prevprime
 
-from reconstruct.lifting.rationals import lift
 from reconstruct.modular.field import residues
+from reconstruct.modular.rationals import lift
 
 PRIMES = [prevprime(2**63 - 10**15 * k) for k in range(1, 9)]
 

@@ -1,11 +1,11 @@
 """One chart's residue as a SymPy expression, by the route that the user chooses."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal
 
 from ffinx.algebra.quotients import Quotient
+from ffinx.api.symbols import Symbols
 from ffinx.errors import InputError
-from ffinx.problem.expressions.tokens import plain_name
 from ffinx.problem.model import TwistProblem
 from ffinx.problem.reader import read_problem
 from ffinx.residues.closed import closed_residue
@@ -13,7 +13,6 @@ from ffinx.residues.local import rescale
 from ffinx.residues.pullback import pull_back
 from ffinx.residues.recursion import recursion_residue
 from ffinx.residues.series import series_residue
-from reconstruct import RationalFunction
 
 _ROUTES = {"recursion": recursion_residue, "series": series_residue, "closed": closed_residue}
 
@@ -65,11 +64,4 @@ def local_residue(
             # The routes divide in different places, but they are to refuse the same charts.
             local.refuse_resonance(a, b)
             total += _ROUTES[route](*(rescale(local, a, b, rescaling) if rescaling else (local, a, b)))
-    residue = RationalFunction.from_polynomials(ring.names, total.numerator, total.denominator).to_sympy()
-    return _in_given_symbols(residue, [twist, left, right, *(() if chart is None else chart)])
-
-
-def _in_given_symbols(result: Any, inputs: Iterable[Any]) -> Any:
-    """SymPy tells a symbol with assumptions from the plain one of the same name."""
-    given = {plain_name(s.name): s for value in inputs for s in getattr(value, "free_symbols", ())}
-    return result.xreplace({s: given[s.name] for s in result.free_symbols if s.name in given})
+    return Symbols([twist, left, right, variables, chart]).quotient(total, ring)
