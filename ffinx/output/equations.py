@@ -101,8 +101,9 @@ class Contents:
         if solution.decompose is not None:
             targets = self._items("target", self._problem.targets or ())
             yield Section("Decomposition", equations(targets, solution.decompose, None))
-        for name, matrix in (solution.derive or {}).items():
-            yield Section("Derivatives", equations(masters, matrix, self._names.get(name, name)))
+        if solution.derive:
+            systems = (equations(masters, a, self._names.get(x, x)) for x, a in solution.derive.items())
+            yield Section("Derivatives", [equation for system in systems for equation in system])
 
     def _items(self, role: str, values: Sequence[Any]) -> list[Item]:
         problem = self._problem
