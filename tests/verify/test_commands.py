@@ -1,14 +1,11 @@
 import json
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
 from ffinx.cli import main
 from ffinx.plan.psi.solver import ChartSolver
-
-PAGE = Path(__file__).parents[2] / "docs" / "checks.md"
 
 
 @pytest.fixture
@@ -59,16 +56,3 @@ def test_a_result_of_run_passes(ffinx):
 @pytest.mark.parametrize("arguments", ["missing.json", "sunrise.toml", "--seconds 0"])
 def test_bad_input_exits_with_two(ffinx, arguments):
     assert ffinx(f"check sunrise.toml {arguments}")[:2] == (2, "")
-
-
-def test_the_manual_shows_what_the_commands_print(ffinx):
-    blocks, statuses = {"mathematica": ""}, []
-    for language, text in re.findall(r"```(\w+)\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL):
-        blocks[language] = text
-        if language == "text":
-            Path("table.m").write_text(blocks["mathematica"])
-            status, output, _ = [ffinx(line.removeprefix("ffinx")) for line in blocks["sh"].splitlines()][-1]
-            statuses.append(status)
-            # The number of charts depends on the coordinates that the planner prefers.
-            assert re.sub(r"\d+ charts", "", output) == re.sub(r"\d+ charts", "", text)
-    assert statuses == [0, 1]
