@@ -184,7 +184,9 @@ class Field:
             if self._variable_degrees(common := multiple) == factor.degrees:
                 plain = multiple / content(multiple)
                 return (
-                    plain if len(plain) > WORTH_SIMPLIFYING else min(self._normalize(plain), plain, key=len)
+                    plain
+                    if len(plain) * self.dimension**2 > 4 * WORTH_SIMPLIFYING
+                    else min(self._normalize(plain), plain, key=len)
                 )
         found = matching(f.polynomial for f in self.factor(common))
         if self._variable_degrees(found) != factor.degrees:

@@ -101,11 +101,24 @@ def _extend(
     def cell(point: int, height: int) -> int:
         return start[point] + height if point >= 0 and low[point] <= height <= high[point] else -1
 
+    active = np.empty(len(generators), np.int64)
+
+    def activate(point: int) -> int:
+        """List the generators that have a point behind this one. In a thin support most have none."""
+        count = 0
+        if high[point] >= low[point]:
+            for g in range(len(generators)):
+                earlier = behind[point, generators[g, 0]]
+                if earlier >= 0 and high[earlier] >= low[earlier]:
+                    active[count], count = g, count + 1
+        return count
+
     reached, useful = np.zeros(total, np.bool_), np.zeros(total, np.bool_)
     reached[0] = True
     for point in range(len(low)):
+        live = activate(point)
         for height in range(low[point], high[point] + 1):
-            for g in range(1, len(generators)):
+            for g in active[1:live]:
                 before = cell(behind[point, generators[g, 0]], height - generators[g, 1])
                 if before >= 0 and reached[before]:
                     reached[start[point] + height] = True
@@ -116,9 +129,10 @@ def _extend(
             useful[goal] = reached[goal]
     numbers = np.zeros(len(generators), np.int64)
     for point in range(len(low) - 1, -1, -1):
+        live = activate(point)
         for height in range(high[point], low[point] - 1, -1):
             if useful[start[point] + height]:
-                for g in range(len(generators)):
+                for g in active[:live]:
                     before = cell(behind[point, generators[g, 0]], height - generators[g, 1])
                     if before >= 0 and reached[before]:
                         useful[before], numbers[g] = True, 1
@@ -131,14 +145,15 @@ def _extend(
     parents, last, table = (
         np.empty(size, np.int64),
         np.empty(size, np.int64),
-        np.empty((size, count), np.int32),
+        np.full((size, count), -1, np.int32),
     )
     for point in range(len(low)):
+        live = activate(point)
         for height in range(low[point], high[point] + 1):
             row = index[start[point] + height]
             if row >= 0:
                 parents[row], last[row] = point, height
-                for g in range(len(generators)):
+                for g in active[:live]:
                     if numbers[g] >= 0:
                         before = cell(behind[point, generators[g, 0]], height - generators[g, 1])
                         table[row, numbers[g]] = index[before] if before >= 0 else -1

@@ -85,7 +85,8 @@ class Request:
             return stored
         from ffinx.exact.solve import checked_plan
 
-        plan = checked_plan(self.problem, progress)
+        # A plan that is kept must hold at every point.
+        plan = checked_plan(self.problem, progress, point=None if workdir else self.point)
         if workdir:
             save_plan(workdir, plan)
         return plan

@@ -20,9 +20,14 @@ from reconstruct import RationalFunction
 _CHECK_PRIME = 1125899906841623
 
 
-def checked_plan(problem: Problem, progress: Progress | None = None, find_masters: bool = False) -> Plan:
+def checked_plan(
+    problem: Problem,
+    progress: Progress | None = None,
+    find_masters: bool = False,
+    point: Mapping[str, Fraction] | None = None,
+) -> Plan:
     """A plan whose short program, on the fast interpreter, agrees with its plain one on the other."""
-    plan = make_plan(problem, progress, find_masters)
+    plan = make_plan(problem, progress, find_masters, point)
     assert plan.plain is not None
     point = np.random.default_rng(0).integers(1, _CHECK_PRIME, (1, plan.program.inputs), np.uint64)
     fast, plain = (

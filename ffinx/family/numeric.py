@@ -17,7 +17,9 @@ def with_values(family: Family, values: Mapping[str, Fraction]) -> Family:
         for name in ring.names
     ]
     propagators = tuple(
-        Propagator({key: c.compose(images) for key, c in line.coefficients.items()}, line.constant.compose(images))
+        Propagator(
+            {key: c.compose(images) for key, c in line.coefficients.items()}, line.constant.compose(images)
+        )
         for line in family.propagators
     )
     gram = tuple(tuple(entry.compose(images) for entry in row) for row in family.gram)

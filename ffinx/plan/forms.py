@@ -47,17 +47,20 @@ def monomials(size: int, degree: int) -> Iterator[tuple[int, ...]]:
         yield tuple(chosen.count(i) for i in range(size))
 
 
-def exact_form(twist: Twist, terms: Sequence[Term], poles: Sequence[Polynomial]) -> Form:
+def exact_form(
+    twist: Twist, terms: Sequence[Term], poles: Sequence[Polynomial], mixing: bool = False
+) -> Form:
     """∇ξ for a random sum ξ of these terms along a random vector field, so it must pair to zero.
 
     The field is tangent to the coordinate planes among the poles, which keeps the orders of the terms there.
+    With `mixing` it also rotates the variables into one another, which tests more and costs more.
     """
     ring, draws = twist.ring, random.Random(3)
     rates = [draws.randint(1, 99) for _ in ring.variables]
-    field = [
-        rate * z + (0 if z in poles else draws.randint(1, 99))
-        for rate, z in zip(rates, map(ring.generator, ring.variables), strict=True)
-    ]
+    variables, field = list(map(ring.generator, ring.variables)), []
+    for rate, z in zip(rates, variables, strict=True):
+        others = [] if z in poles else [1, *(other for other in variables if mixing and other != z)]
+        field.append(rate * z + sum(draws.randint(1, 99) * other for other in others))
     slope, result = exponential_slope(twist), []
     for term in terms:
         weighted = Term(Quotient(ring.constant(draws.randint(1, 10**6))), term.powers)

@@ -55,7 +55,9 @@ def _checked(
     right: Sequence[Form],
     regulated: list[Polynomial],
 ) -> Nodes:
-    exact = exact_form(twist, most_singular(left, EXACT_TERMS), [*twist.factors, *poles_of(left)])
+    exact = exact_form(
+        twist, most_singular(left, EXACT_TERMS), [*twist.factors, *poles_of(left)], not has_free_frame(twist)
+    )
     pairing = Pairing(twist, left, right, regulators_on(regulated))
     checked = Pairing(twist, [*left, exact], right, regulators_on(regulated, seed=1))
     resonances: list[str] = []

@@ -1,6 +1,8 @@
 """From a problem to a plan: one program whose outputs are every entry of the answer."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import reduce
 
 import numpy as np
@@ -47,14 +49,24 @@ class Plan:
     plain: Program | None = None
 
 
-def make_plan(problem: Problem, progress: Progress | None = None, find_masters: bool = False) -> Plan:
-    """With `find_masters` the plan names the masters even if the problem asks for no decomposition."""
+def make_plan(
+    problem: Problem,
+    progress: Progress | None = None,
+    find_masters: bool = False,
+    point: Mapping[str, Fraction] | None = None,
+) -> Plan:
+    """With `find_masters` the plan names the masters even if the problem asks for no decomposition.
+
+    With a point, the plan need hold only there.
+    """
     budget = Budget(problem.limits.planning_seconds, problem.limits.series_terms, progress)
     with watched(budget):
-        return _plan(Workspace(len(problem.parameters), budget), problem, find_masters)
+        return _plan(Workspace(len(problem.parameters), budget), problem, find_masters, point)
 
 
-def _plan(workspace: Workspace, problem: Problem, find_masters: bool) -> Plan:
+def _plan(
+    workspace: Workspace, problem: Problem, find_masters: bool, point: Mapping[str, Fraction] | None
+) -> Plan:
     matrices: list[tuple[str, str, Nodes]] = []
     warnings: list[str] = []
     if isinstance(problem, TwistProblem) and problem.left is not None and problem.right is not None:
@@ -71,7 +83,7 @@ def _plan(workspace: Workspace, problem: Problem, find_masters: bool) -> Plan:
     if find_masters or problem.targets is not None or problem.wrt is not None:
         decomposition: Decomposition
         if isinstance(problem, FamilyProblem):
-            decomposition = reduce_family(workspace, problem)
+            decomposition = reduce_family(workspace, problem, point)
             masters = decomposition.masters
         else:
             decomposition = decompose_twist(workspace, problem)

@@ -19,6 +19,8 @@ from ffinx.plan.tape.recording import Nodes
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import Family, Integral, Twist
 
+MANY_VARIABLES = 5
+
 
 class Item(NamedTuple):
     """An integral, or its derivative in a parameter."""
@@ -48,10 +50,16 @@ class TopSector:
         )
         self.counts = {sector: count for sector, count in counts.items() if sector <= top}
         self._cuts: dict[Sector, Functionals] = {}
-        for cut in _minimal([sector for sector, count in self.counts.items() if count > 0]):
+        self.basis: list[Integral] = []
+        positive = [sector for sector, count in self.counts.items() if count > 0]
+        hides = min(self.counts.values(), default=0) < 0
+        self._sector_by_sector = not hides and any(
+            len(family.propagators) - len(s) >= MANY_VARIABLES for s in positive
+        )
+        for cut in positive if self._sector_by_sector else _minimal(positive):
             self._cuts |= self._open(cut)
         self.basis = self._found(self._cuts)
-        if min(self.counts.values(), default=0) < 0:
+        if hides:
             self._uncover_hidden_masters()
 
     def _open(self, cut: Sector) -> dict[Sector, Functionals]:
@@ -126,6 +134,9 @@ class TopSector:
             variables = [z for z in map(twist.ring.generator, names) if z not in twist.factors]
             return Approach([*twist.factors, *variables], dimension, pool)
 
+        if self._sector_by_sector:
+            yield replace(approach(self.top, {cut: self.counts[cut]}), partial=True)
+            return
         yield approach(self.top, self.counts)
         if len(self.top) < size:
             everything = frozenset(range(size))

@@ -1,13 +1,16 @@
 """Masters, reductions and differential equations for a family of Feynman integrals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from ffinx.algebra.quotients import Quotient
-from ffinx.errors import InputError
+from ffinx.budget import BudgetError
+from ffinx.errors import FfinxError, InputError, MethodError
 from ffinx.family.baikov import Baikov
+from ffinx.family.numeric import with_values
 from ffinx.family.sectors import sector_counts
 from ffinx.family.symmetries import Symmetries
 from ffinx.plan.masters.basis import Basis, Decomposition
@@ -15,11 +18,29 @@ from ffinx.plan.masters.cuts import Item, TopSector, simplicity
 from ffinx.plan.masters.sector_pool import Sector, sector_of, simple_integrals
 from ffinx.plan.tape.recording import MINUS_ONE, Nodes
 from ffinx.plan.workspace import Workspace
-from ffinx.problem.model import FamilyProblem, Integral
+from ffinx.problem.model import DIMENSION, Family, FamilyProblem, Integral
 
 
-def reduce_family(workspace: Workspace, problem: FamilyProblem) -> Decomposition[Integral]:
-    reduction = _Reduction(workspace, problem)
+def reduce_family(
+    workspace: Workspace, problem: FamilyProblem, point: Mapping[str, Fraction] | None = None
+) -> Decomposition[Integral]:
+    """With a point, the decomposition may hold only at the kinematics of that point.
+
+    Numbers make the geometry far cheaper. Identities specialise, so as long as no master is lost at the point
+    the coefficients there are the values of the general ones.
+    """
+    fixed = {name: x for name, x in (point or {}).items() if name not in (DIMENSION, *(problem.wrt or ()))}
+    if fixed:
+        try:
+            return _decompose(_Reduction(workspace, problem, with_values(problem.family, fixed)), problem)
+        except BudgetError:
+            raise
+        except (FfinxError, ZeroDivisionError):
+            workspace.pairings.clear()
+    return _decompose(_Reduction(workspace, problem, problem.family), problem)
+
+
+def _decompose(reduction: "_Reduction", problem: FamilyProblem) -> Decomposition[Integral]:
     # Derivatives are dear, so only those of the listed masters are taken until the others are known.
     masters = list(problem.masters)
     if problem.wrt and not masters:
@@ -36,16 +57,20 @@ def reduce_family(workspace: Workspace, problem: FamilyProblem) -> Decomposition
 class _Reduction:
     """Each top sector has coordinates of its own, side by side. Relations identify what they share."""
 
-    def __init__(self, workspace: Workspace, problem: FamilyProblem) -> None:
-        self.workspace, self.listed, family = workspace, list(problem.masters), problem.family
+    def __init__(self, workspace: Workspace, problem: FamilyProblem, family: Family) -> None:
+        """`family` is the problem's, perhaps with numbers in it."""
+        self.workspace, self.listed = workspace, list(problem.masters)
         self.cut, self.size = family.cut, len(family.propagators)
-        baikov, self.symmetries, tops = Baikov(family), Symmetries(family), _top_sectors(problem)
+        baikov, self.symmetries, tops = Baikov(family), Symmetries(problem.family), _top_sectors(problem)
         workspace.budget.begin("counting the masters")
         self.counts = sector_counts(family, tops, workspace.budget.tick)
         if self.cut and min(self.counts.values(), default=0) < 0:
             # The cut hides masters, so it is imposed on the whole reduction afterwards.
             family = replace(family, cut=frozenset())
             self.counts = sector_counts(family, tops, workspace.budget.tick)
+        general = replace(problem.family, cut=family.cut)
+        if family != general and self.counts != sector_counts(general, tops, workspace.budget.tick):
+            raise MethodError("the kinematics are special")
         self.sectors = [sector for sector, count in self.counts.items() if count > 0 and self.cut <= sector]
         self.tops = [TopSector(workspace, family, baikov, self.counts, top, self._needs_dots) for top in tops]
         self.candidates = sorted({integral for top in self.tops for integral in top.basis}, key=simplicity)

@@ -5,16 +5,18 @@ properties are checked, so cheap ways to get such functions are tried before dea
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from ffinx.algebra.polynomials import Polynomial
+from ffinx.budget import SizeError
 from ffinx.charts.coordinates import ranked_orders, shears, tied_factors
 from ffinx.charts.pairing import Pairing, Regulators, regulators_on
 from ffinx.charts.regions import AlgebraicCentreError
-from ffinx.charts.search import Coordinates, chart_pairing
+from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.errors import CheckError, MethodError
 from ffinx.plan.forms import exact_form, most_singular, product_form
 from ffinx.plan.masters.limit import leading_columns
@@ -24,7 +26,7 @@ from ffinx.plan.tape.linear import independent_rows, independent_shadows
 from ffinx.plan.tape.recording import Nodes
 from ffinx.plan.tape.tape import Tape
 from ffinx.plan.workspace import Workspace
-from ffinx.problem.model import Form, Twist
+from ffinx.problem.model import Form, Term, Twist
 
 GROWTHS = 4
 ORDERS_AFTER_A_FAILED_CHECK = 2
@@ -41,6 +43,9 @@ class Pool(Protocol):
     def grow(self, found: Sequence[Hashable]) -> None:
         """Add candidates, given the independent ones so far."""
 
+    def reach(self, exponents: set[int]) -> bool:
+        """Add candidates that have residues on divisors with these integer exponents, if any are lacking."""
+
 
 @dataclass(frozen=True)
 class Approach:
@@ -50,6 +55,7 @@ class Approach:
     dimension: int
     new_pool: Callable[[], Pool]
     sheared: bool = False
+    partial: bool = False  # The dimension is that of one sector alone, and others supply the rest.
 
     def regulators(self, twist: Twist) -> Regulators:
         """Every pole that has no free exponent gets one."""
@@ -83,6 +89,10 @@ class Functionals:
     @property
     def basis(self) -> dict[Hashable, Form]:
         return self._bases.forms
+
+    @property
+    def poles(self) -> Sequence[Polynomial]:
+        return self._bases.approach.poles
 
     def independent_while_regulated(self, forms: Iterable[int]) -> bool:
         """Whether some of the forms last given are independent before the regulators go to zero."""
@@ -127,31 +137,40 @@ class Functionals:
                 except (AlgebraicCentreError, ResonanceError, _RankError) as failure:
                     self._failures.append(failure)
 
+    def _numeric_charts(self, forms: Sequence[Form], approach: Approach, choice: Choice) -> ChartedPairing:
+        pairing = Pairing(self.twist, forms, choice.duals, approach.regulators(self.twist))
+        return chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True)
+
     def _sample(self, forms: Sequence[Form], approach: Approach, choice: Choice) -> tuple[Tape, Nodes]:
         """The intersection matrix at the sample point alone."""
-        pairing = Pairing(self.twist, forms, choice.duals, approach.regulators(self.twist))
-        charted = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True)
         tape = self.workspace.blank_tape(regulated=True)
-        return tape, self.workspace.record(charted, tape)
+        return tape, self.workspace.record(self._numeric_charts(forms, approach, choice), tape)
 
     def _find_bases(self, approach: Approach, coordinates: Coordinates, spare: list[Coordinates]) -> _Bases:
-        pool, rank = approach.new_pool(), 0
-        for growth in range(GROWTHS):
+        pool, rank, growths = approach.new_pool(), 0, 0
+        while growths < GROWTHS:
             labelled = pool.forms()
             forms, duals = list(labelled.values()), [balanced(self.twist, dual) for dual in pool.duals()]
-            choice = Tuner(self._atlas, self.twist, approach.regulators(self.twist), forms).best(
-                Choice(coordinates, duals)
-            )
-            source, matrix = self._sample(forms, approach, choice)
-            before, rank, tape = rank, len(independent_rows(source, matrix)), self.workspace.blank_tape()
+            regulators = approach.regulators(self.twist)
+            choice = Tuner(self._atlas, self.twist, regulators, forms).best(Choice(coordinates, duals))
+            charted = self._numeric_charts(forms, approach, choice)
+            if pool.reach(_resonant_exponents(charted)):
+                continue
+            source, tape = self.workspace.blank_tape(regulated=True), self.workspace.blank_tape()
+            matrix = self.workspace.record(charted, source)
+            before, rank = rank, len(independent_rows(source, matrix))
+            rank = min(rank, approach.dimension) if approach.partial else rank
             columns = leading_columns(source, matrix, tape, rank) if rank else {}
             rows = independent_rows(tape, np.array(list(columns.values()), np.int32).T)
             found = dict(list(labelled.items())[row] for row in rows)
-            if rank == approach.dimension:
+            settled = growths > 0 and rank == before
+            # Cohomology of lower degree makes the count too small, as for concentric circles.
+            if rank == approach.dimension or (rank > approach.dimension and approach.sheared and settled):
                 return _Bases(approach, Choice(coordinates, [choice.duals[k] for k in columns]), spare, found)
-            if rank > approach.dimension or (growth and rank == before):
+            if settled or (rank > approach.dimension and not approach.sheared):
                 break
             pool.grow(list(found))
+            growths += 1
         raise _RankError(f"the intersection matrix has rank {rank} where {approach.dimension} is expected")
 
     def _evaluate(self, forms: Sequence[Form]) -> Nodes:
@@ -179,11 +198,8 @@ class Functionals:
 
     def _checked_shadows(self, rows: list[Form], choice: Choice) -> np.ndarray:
         """The intersection matrix at the sample point, once its limit has passed the checks."""
-        bases, rank = self._bases, len(self._bases.forms)
-        one = product_form(self.twist.ring, ()).terms
-        terms = [*one, *most_singular(rows[:rank], rank), *most_singular(rows[rank:], 2)]
-        exact = exact_form(self.twist, terms, bases.approach.poles)
-        source, matrix = self._sample([*rows, exact], bases.approach, choice)
+        rank = len(self._bases.forms)
+        source, matrix = self._sample_with_exact_form(rows, choice)
         if len(independent_rows(source, matrix[:rank])) < rank:
             raise _RankError("the intersection matrix of the masters is singular")
         tape = self.workspace.blank_tape()
@@ -193,6 +209,33 @@ class Functionals:
         if len(independent_rows(tape, limit[:rank])) < rank:
             raise _RankError("a coefficient has no limit as the regulators go to zero")
         return source.shadows(matrix[:-1])
+
+    def _sample_with_exact_form(self, rows: list[Form], choice: Choice) -> tuple[Tape, Nodes]:
+        """The exact form is made from the hardest terms whose derivatives are still affordable."""
+        approach, rank, budget = self._bases.approach, len(self._bases.forms), self.workspace.budget
+        easy = [*product_form(self.twist.ring, ()).terms, *most_singular(rows[:rank], rank)]
+        hard = most_singular(rows[rank:], 4)
+
+        def sample(terms: list[Term]) -> tuple[Tape, Nodes]:
+            return self._sample(
+                [*rows, exact_form(self.twist, terms, approach.poles, mixing=approach.sheared)],
+                approach,
+                choice,
+            )
+
+        for skipped in range(0, len(hard), 2):
+            with suppress(SizeError), budget.at_most(budget.terms // 4):
+                return sample(easy + hard[skipped : skipped + 2])
+        return sample(easy)
+
+
+def _resonant_exponents(charted: ChartedPairing) -> set[int]:
+    """The integers to which the exponents of the charts' divisors go with the regulators."""
+    divisors = {orders.tobytes(): orders for chart in charted.charts for orders in chart.orders.T}
+    exponents = map(charted.pairing.exponent, divisors.values())
+    return {
+        whole for exponent, multiple in exponents if multiple and (whole := exponent.integer()) is not None
+    }
 
 
 def _limit(source: Tape, matrix: Nodes, target: Tape) -> Nodes:

@@ -67,5 +67,9 @@ class SectorPool:
         for sector, wanted in self._counts.items():
             self._growth[sector] += have[sector] < wanted
 
+    def reach(self, exponents: set[int]) -> bool:
+        """The only integer exponent on a cut is zero, and the sectors' own masters reach it."""
+        return False
+
     def _integrals(self, sector: Sector, dotted: bool) -> list[Integral]:
         return simple_integrals(self._size, sector, dotted, self._counts[sector], self._growth[sector])

@@ -42,9 +42,10 @@ def decompose_twist(workspace: Workspace, problem: TwistProblem) -> Decompositio
     if basis.dependent is not None:
         raise _dependence(functionals, listed, basis.dependent)
     masters = [*range(len(listed)), *(len(listed) + i for i in basis.added)]
-    if len(masters) < (expected := _dimension(workspace, twist, poles)):
+    expected = _dimension(workspace, twist, poles)
+    if len(masters) < expected or (len(masters) > expected and len(functionals.poles) > len(poles)):
         raise MethodError(
-            f"the twist is resonant: regulators keep only {len(masters)} of its {expected} masters"
+            f"the twist is resonant: regulators leave {len(masters)} masters where {expected} are expected"
         )
     first = len(known) + len(targets)
     wanted = [
