@@ -89,7 +89,7 @@ class Constants:
 def abbreviate(
     constants: Constants, polynomials: list[Polynomial], longest: int
 ) -> tuple[Constants, list[Polynomial]]:
-    """More constants, and the polynomials with a name for each coefficient that has more terms than `longest`."""
+    """More constants, and the polynomials with a name for each coefficient of over `longest` terms."""
     split = list(map(constants.terms, polynomials))
     long = {str(c): c for terms in split for _, c in terms if len(c) > longest}
     larger = Constants(constants.first, constants.parameters, tuple(long.values()), constants)

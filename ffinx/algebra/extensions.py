@@ -183,11 +183,8 @@ class Field:
                 multiple = self._gcd(common, multiple)
             if self._variable_degrees(common := multiple) == factor.degrees:
                 plain = multiple / content(multiple)
-                return (
-                    plain
-                    if len(plain) * self.dimension**2 > 4 * WORTH_SIMPLIFYING
-                    else min(self._normalize(plain), plain, key=len)
-                )
+                dear = self.dimension > 4 or len(plain) > WORTH_SIMPLIFYING
+                return plain if dear else min(self._normalize(plain), plain, key=len)
         found = matching(f.polynomial for f in self.factor(common))
         if self._variable_degrees(found) != factor.degrees:
             raise HiddenFactorError

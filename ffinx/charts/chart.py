@@ -82,7 +82,7 @@ class Chart:
         return frozenset(factor for p in self.inner_polynomials() for factor in self.field.factor(p))
 
     def cost(self) -> int:
-        """About how many products one recurrence takes. Most coefficients hold a single power of the roots."""
+        """About how many products one recurrence takes, as most coefficients hold one power of a root."""
         reach = np.count_nonzero(self.support.behind >= 0, axis=0)
         return int(reach[[g for unit in self.units for g in unit if g]].sum()) * self.field.dimension
 

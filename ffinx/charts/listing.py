@@ -72,7 +72,7 @@ def list_charts(charted: ChartedPairing, purpose: str) -> ChartTable:
 
     in_ring = [*map(ring.generator, ring.variables + regulated.parameters)]
     zero, charts = Quotient(regulated.constant(0)), []
-    for chart in map(Chart.expanded, charted.charts):
+    for chart in (chart.expanded() for chart in charted.charts):
         powers = (sum((e * int(level[i]) for i, e in exponents.items()), zero) for level in chart.orders.T)
         listed = _change_of_coordinates(chart, charted.coordinates, ring)
         charts.append(replace(listed, exponents=tuple(power.compose(in_ring) for power in powers)))

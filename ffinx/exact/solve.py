@@ -29,10 +29,10 @@ def checked_plan(
     """A plan whose short program, on the fast interpreter, agrees with its plain one on the other."""
     plan = make_plan(problem, progress, find_masters, point)
     assert plan.plain is not None
-    point = np.random.default_rng(0).integers(1, _CHECK_PRIME, (1, plan.program.inputs), np.uint64)
+    probe = np.random.default_rng(0).integers(1, _CHECK_PRIME, (1, plan.program.inputs), np.uint64)
     fast, plain = (
-        Box(plan.program)(point, _CHECK_PRIME),
-        Box(plan.plain, vectorised=False)(point, _CHECK_PRIME),
+        Box(plan.program)(probe, _CHECK_PRIME),
+        Box(plan.plain, vectorised=False)(probe, _CHECK_PRIME),
     )
     if fast.tolist() != plain.tolist():
         raise CheckError("self-check failed: the optimised program disagrees with the plain one")

@@ -118,3 +118,9 @@ def most_singular(forms: Iterable[Form], count: int) -> list[Term]:
     return sorted(terms, key=lambda term: -sum(abs(n) * int(p.total_degree()) for p, n in term.powers))[
         :count
     ]
+
+
+def least_growing(forms: Iterable[Form]) -> Term:
+    """The term of the lowest degree."""
+    terms = (term for form in forms for term in form.terms)
+    return min(terms, key=lambda term: sum(n * int(p.total_degree()) for p, n in term.powers))

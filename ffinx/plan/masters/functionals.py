@@ -18,7 +18,7 @@ from ffinx.charts.pairing import Pairing, Regulators, regulators_on
 from ffinx.charts.regions import AlgebraicCentreError
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.errors import CheckError, MethodError
-from ffinx.plan.forms import exact_form, most_singular, product_form
+from ffinx.plan.forms import exact_form, least_growing, most_singular, product_form
 from ffinx.plan.masters.limit import leading_columns
 from ffinx.plan.masters.tuning import Choice, Tuner, balanced
 from ffinx.plan.psi.solver import ResonanceError
@@ -199,7 +199,8 @@ class Functionals:
     def _checked_shadows(self, rows: list[Form], choice: Choice) -> np.ndarray:
         """The intersection matrix at the sample point, once its limit has passed the checks."""
         rank = len(self._bases.forms)
-        source, matrix = self._sample_with_exact_form(rows, choice)
+        source = self.workspace.blank_tape(regulated=True)
+        matrix = self.workspace.record(self._with_exact_form(rows, choice), source)
         if len(independent_rows(source, matrix[:rank])) < rank:
             raise _RankError("the intersection matrix of the masters is singular")
         tape = self.workspace.blank_tape()
@@ -210,23 +211,23 @@ class Functionals:
             raise _RankError("a coefficient has no limit as the regulators go to zero")
         return source.shadows(matrix[:-1])
 
-    def _sample_with_exact_form(self, rows: list[Form], choice: Choice) -> tuple[Tape, Nodes]:
+    def _with_exact_form(self, rows: list[Form], choice: Choice) -> ChartedPairing:
         """The exact form is made from the hardest terms whose derivatives are still affordable."""
         approach, rank, budget = self._bases.approach, len(self._bases.forms), self.workspace.budget
         easy = [*product_form(self.twist.ring, ()).terms, *most_singular(rows[:rank], rank)]
         hard = most_singular(rows[rank:], 4)
 
-        def sample(terms: list[Term]) -> tuple[Tape, Nodes]:
-            return self._sample(
+        def sample(terms: list[Term]) -> ChartedPairing:
+            return self._numeric_charts(
                 [*rows, exact_form(self.twist, terms, approach.poles, mixing=approach.sheared)],
                 approach,
                 choice,
             )
 
-        for skipped in range(0, len(hard), 2):
-            with suppress(SizeError), budget.at_most(budget.terms // 4):
-                return sample(easy + hard[skipped : skipped + 2])
-        return sample(easy)
+        for terms in (easy + hard[:2], easy + hard[2:], easy):
+            with suppress(SizeError), budget.at_most(budget.terms // 2):
+                return sample(terms)
+        return sample([least_growing(rows)])
 
 
 def _resonant_exponents(charted: ChartedPairing) -> set[int]:

@@ -111,7 +111,7 @@ class Tape:
         return record_inverses(*self.reserve(nodes.size, 0), nodes.flatten()).reshape(nodes.shape)
 
     def polynomial(self, polynomial: Polynomial, first: int, values: Sequence[int] | None = None) -> int:
-        """The value of a polynomial whose generators from number `first` on are these nodes, or the inputs."""
+        """A polynomial whose generators from number `first` on are these nodes, or else the inputs."""
         values = self.inputs if values is None else values
         monomials = [
             self._monomial(
