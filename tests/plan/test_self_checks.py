@@ -20,6 +20,7 @@ TASKS = {
     "decompose": lambda: TWIST.decompose(FORMS[0]),
     "reduce": lambda: BUBBLE.decompose([[2, 1], [-1, 2]]),
 }
+NOT_A_PAIRING = r"exact form does not pair to zero|rank \d+ where"
 
 
 @pytest.fixture
@@ -41,15 +42,21 @@ def test_the_tasks_pass_without_a_fault(task):
 @pytest.mark.parametrize("task", ["intersect", "decompose"])
 def test_a_dropped_region(plant, task):
     plant(Walk, "regions", lambda regions, _: regions[:-1])
-    with pytest.raises(ffinx.MethodError, match=r"exact form does not pair to zero|rank \d+ where"):
+    with pytest.raises(ffinx.MethodError, match=NOT_A_PAIRING):
         TASKS[task]()
 
 
 @pytest.mark.parametrize("task", TASKS)
 def test_wrong_exponents_in_the_recursion(plant, task):
     plant(Exponents, "of_units", lambda nodes, self, _: self.tape.times(nodes, self.tape.number(2)))
-    with pytest.raises(ffinx.MethodError, match="exact form does not pair to zero"):
+    with pytest.raises(ffinx.MethodError, match=NOT_A_PAIRING):
         TASKS[task]()
+
+
+def test_coordinates_that_do_not_vanish_on_an_exact_form(plant):
+    plant(functionals, "exact_form", lambda form, *_, **__: replace(form, terms=form.terms[1:]))
+    with pytest.raises(ffinx.MethodError, match="exact form does not pair to zero"):
+        TASKS["decompose"]()
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,14 @@ TWISTS = {
     "irrational points": ({"x": "a", "x^3 + s*x + 1": "b"}, ["x^4", "1/(x^3 + s*x + 1)^2"], 3),
     "square root": ({"x": "a", "x^2 + x + s": "-1/2"}, ["x^3", "1/x^2"], 2),
     "no pole at infinity": ({"x": "a", "x - 1": "b", "x - s": "-a - b"}, ["1/x^2", "1/(x - s)^2"], 2),
+    "elliptic integrals": ({"x*(x - 1)*(x - 2)*(x - s)": "-1/2"}, ["x^3", "x^2"], 3),
+    "resonance beyond the targets": ({"x": "a", "x - s": "-a - 3"}, ["1"], 1),
+    "resonance at infinity": ({"x": "a", "y": "b", "x + y - s": "-a - b - 4"}, ["x^2"], 1),
+    "resonance at a triple point": (
+        {"x": "a", "y": "b", "x + y": "1 - a - b", "x + 2*y - s": "c"},
+        ["1/(x*y)^2"],
+        2,
+    ),
     "integer exponent": ({"x": "a", "x - 1": "b", "x - s": "-1"}, ["x", "1/(x - s)"], 2),
     "unregulated pole": ({"x": "a", "x - 1": "b", "x - s": "0"}, ["1/(x - s)^2", "x/(x - s)"], 2),
     "tied exponents": ({"x": "a", "y": "a", "x + y - s": "a", "x - 1": "a"}, ["x*y", "1/(x - 1)^2"], 2),
@@ -143,3 +151,9 @@ def test_coefficients_with_no_limit_are_refused():
 def test_a_rational_twist_is_refused():
     with pytest.raises(ffinx.MethodError, match="give a factor a free exponent"):
         ffinx.Twist("x^2 / (1 - x)", "x").decompose("1")
+
+
+def test_cohomology_that_the_count_of_critical_points_misses_is_refused():
+    """Concentric circles have three masters and an Euler characteristic of one."""
+    with pytest.raises(ffinx.MethodError, match="resonant"):
+        ffinx.Twist("(x^2 + y^2 - s)^a * (x^2 + y^2 - 1)^b * (x^2 + y^2 - 2)^c", PLANE).decompose("x^2*y^2")
