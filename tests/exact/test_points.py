@@ -90,3 +90,15 @@ def test_an_answer_past_the_degree_limit_points_to_at():
     with pytest.raises(ffinx.MethodError, match="--at gives it at one point"):
         twist.decompose("z^40")
     assert twist.decompose("z^40", at={"a": 1, "b": 1}).coefficients[0] == sympy.Rational(2, 42 * 43)
+
+
+@pytest.mark.parametrize(
+    "kinematics", [{"a": 1, "b": 1, "s": 3}, {"a": 1, "b": 0, "s": 3}, {"a": 1, "b": 2, "s": 0}], ids=str
+)
+def test_special_kinematics_of_a_family_give_the_values_of_the_general_coefficients(kinematics):
+    """At these points the family gains a symmetry, loses a master, and has no Baikov representation."""
+    bubble = ffinx.Family(["k^2 - a", "(k + p)^2 - b"], "k", "p", {"p*p": "s"})
+    point, targets = {"d": sympy.Rational(7, 3), **kinematics}, [[2, 1], [3, 0]]
+    general, special = bubble.decompose(targets), bubble.decompose(targets, at=point)
+    assert special.masters == general.masters
+    assert special.coefficients == general.coefficients.subs(point)
