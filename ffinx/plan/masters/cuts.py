@@ -19,6 +19,7 @@ from ffinx.plan.tape.recording import Nodes
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import Family, Integral, Twist
 
+# From this many variables on, a cut is too dear to carry the duals of the sectors above it as well.
 MANY_VARIABLES = 5
 
 
@@ -85,25 +86,30 @@ class TopSector:
         integrals = sorted({*integrals, *self.basis}, key=simplicity)
         seen: dict[Sector, np.ndarray] = {}
 
-        def shown(cuts: dict[Sector, Functionals]) -> list[int]:
-            for cut in cuts.keys() - seen.keys():
+        def shadows(cuts: dict[Sector, Functionals]) -> np.ndarray:
+            for cut in sorted(cuts.keys() - seen.keys(), key=sorted):
                 with _located(cut, cuts[cut].twist):
                     seen[cut] = cuts[cut].sample([self.baikov.form(integral, cut) for integral in integrals])
-            return independent_shadows(
-                np.hstack([np.zeros((len(integrals), 0), np.uint64), *(seen[cut] for cut in cuts)])
-            )
+            return np.hstack([np.zeros((len(integrals), 0), np.uint64), *(seen[cut] for cut in cuts)])
 
-        rows = shown(self._cuts)
+        def missing(cuts: dict[Sector, Functionals]) -> int:
+            """The relations may depend on one another, so the total alone could be right by accident."""
+            lacking = 0
+            for sector in {self.top, *(s for s, count in self.counts.items() if count < 0)}:
+                below = [row for row, integral in enumerate(integrals) if sector_of(integral) <= sector]
+                expected = sum(count for s, count in self.counts.items() if s <= sector)
+                lacking += max(0, expected - len(independent_shadows(shadows(cuts)[below])))
+            return lacking
+
         for cut in _smaller_cuts(self.counts):
-            if len(rows) >= sum(self.counts.values()):
-                break
-            if not any(other <= cut for other in self._cuts):
+            if missing(self._cuts) and not any(other <= cut for other in self._cuts):
                 trial = {other: kept for other, kept in self._cuts.items() if not cut <= other} | self._open(
                     cut
                 )
-                if len(more := shown(trial)) > len(rows):
-                    self._cuts, rows = trial, more
-        self.basis = [integrals[row] for row in rows]
+                # With no cut at all nothing is hidden.
+                if not cut or missing(trial) < missing(self._cuts):
+                    self._cuts = trial
+        self.basis = [integrals[row] for row in independent_shadows(shadows(self._cuts))]
 
     def coordinates(self, items: Sequence[Item]) -> Nodes:
         """A row for each item. Every cut that sees a master must give it the same coefficient."""
@@ -118,12 +124,15 @@ class TopSector:
         independent, expected = independent_rows(tape, matrix), sum(self.counts.values())
         if any(row >= len(self.basis) for row in independent):
             raise CheckError("the cuts disagree about the coefficient of a master that they share")
-        if len(independent) != expected:
+        most = sum(max(0, count) for count in self.counts.values()) + sum(
+            f.excess for f in self._cuts.values()
+        )
+        if not expected <= len(independent) <= most:
             raise CheckError(f"the cuts show {len(independent)} masters where the family has {expected}")
         return matrix[len(self.basis) :, independent_rows(tape, matrix[independent].T)]
 
     def _approaches(self, cut: Sector, twist: Twist) -> Iterator[Approach]:
-        """Regulators on the uncut propagators; if that fails, on the numerators too."""
+        """Regulators on the uncut propagators; then sheared coordinates; then regulators on all."""
         size = len(self.family.propagators)
         uncut = [line for line in range(size) if line not in cut]
 
@@ -135,10 +144,13 @@ class TopSector:
             return Approach([*twist.factors, *variables], dimension, pool)
 
         if self._sector_by_sector:
-            yield replace(approach(self.top, {cut: self.counts[cut]}), partial=True)
-            return
-        yield approach(self.top, self.counts)
-        if len(self.top) < size:
+            first = replace(approach(self.top, {cut: self.counts[cut]}), partial=True)
+        else:
+            first = approach(self.top, self.counts)
+        yield first
+        if 1 < len(uncut) < MANY_VARIABLES:
+            yield replace(first, sheared=True)
+        if len(self.top) < size and not self._sector_by_sector:
             everything = frozenset(range(size))
             counts = sector_counts(replace(self.family, cut=cut), [everything], self.workspace.budget.tick)
             # Sectors of the top one come first, so that a basis prefers them.

@@ -102,7 +102,7 @@ class _Reduction:
         return self.listed + [self.candidates[i] for i in basis.added], basis.coefficients(matrix(wanted))
 
     def _rows(self, items: Sequence[Item]) -> dict[Item | None, list[Nodes]]:
-        """The coordinates of each item in the first top sector that holds it; of a candidate, in every one."""
+        """Each item's coordinates in the first top sector that holds it; a candidate's in every one."""
         shared, homes = set(map(Item, self.candidates)), []
         remaining = list(dict.fromkeys(items))
         for top in self.tops:

@@ -6,7 +6,7 @@ properties are checked, so cheap ways to get such functions are tried before dea
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -18,7 +18,7 @@ from ffinx.charts.pairing import Pairing, Regulators, regulators_on
 from ffinx.charts.regions import AlgebraicCentreError
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.errors import CheckError, MethodError
-from ffinx.plan.forms import exact_form, least_growing, most_singular, product_form
+from ffinx.plan.forms import exact_form, least_growing, most_singular, product_form, with_factors
 from ffinx.plan.masters.limit import leading_columns
 from ffinx.plan.masters.tuning import Choice, Tuner, balanced
 from ffinx.plan.psi.solver import ResonanceError
@@ -56,11 +56,14 @@ class Approach:
     new_pool: Callable[[], Pool]
     sheared: bool = False
     partial: bool = False  # The dimension is that of one sector alone, and others supply the rest.
+    direction: int = 0
 
     def regulators(self, twist: Twist) -> Regulators:
         """Every pole that has no free exponent gets one."""
         tied = tied_factors(twist)
-        return regulators_on(pole for pole in self.poles if pole in tied or pole not in twist.factors)
+        return regulators_on(
+            (pole for pole in self.poles if pole in tied or pole not in twist.factors), self.direction
+        )
 
 
 @dataclass(frozen=True)
@@ -94,18 +97,38 @@ class Functionals:
     def poles(self) -> Sequence[Polynomial]:
         return self._bases.approach.poles
 
+    @property
+    def excess(self) -> int:
+        """By how much the basis exceeds the count."""
+        return len(self._bases.forms) - self._bases.approach.dimension
+
     def independent_while_regulated(self, forms: Iterable[int]) -> bool:
         """Whether some of the forms last given are independent before the regulators go to zero."""
         rows = self._regulated_shadows[list(forms)]
         return len(independent_shadows(rows)) == len(rows)
 
-    def sample(self, forms: Sequence[Form]) -> np.ndarray:
-        """The shadows of the forms' coordinates, unchecked."""
+    def sample(self, forms: Sequence[Form], direction: int = 0) -> np.ndarray:
+        """The shadows of the forms' coordinates, unchecked. Each direction has other multiples of ρ."""
         bases, tape = self._bases, self.workspace.blank_tape()
         if not bases.forms:
             return np.zeros((len(forms), 0), np.uint64)
-        source, matrix = self._sample([*bases.forms.values(), *forms], bases.approach, bases.choice)
-        return tape.shadows(_limit(source, matrix, tape)[len(bases.forms) :])
+        approach, source = (
+            replace(bases.approach, direction=direction),
+            self.workspace.blank_tape(regulated=True),
+        )
+        charted = self._numeric_charts([*bases.forms.values(), *forms], approach, bases.choice)
+        return tape.shadows(_limit(source, self.workspace.record(charted, source), tape)[len(bases.forms) :])
+
+    def has_one_limit(self, forms: Sequence[Form], coordinates: Nodes) -> bool:
+        """Whether the forms obey the same relations when the regulators vanish from another direction."""
+        if len(self._bases.approach.regulators(self.twist)) < 2:
+            return True
+        own, other = self.workspace.tape.shadows(coordinates), self.sample(forms, direction=1)
+        return (
+            independent_shadows(own)
+            == independent_shadows(other)
+            == independent_shadows(np.hstack([own, other]))
+        )
 
     def of(self, forms: Sequence[Form]) -> Nodes:
         """A row of coordinates for each form, on the workspace's tape."""
@@ -140,11 +163,6 @@ class Functionals:
     def _numeric_charts(self, forms: Sequence[Form], approach: Approach, choice: Choice) -> ChartedPairing:
         pairing = Pairing(self.twist, forms, choice.duals, approach.regulators(self.twist))
         return chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True)
-
-    def _sample(self, forms: Sequence[Form], approach: Approach, choice: Choice) -> tuple[Tape, Nodes]:
-        """The intersection matrix at the sample point alone."""
-        tape = self.workspace.blank_tape(regulated=True)
-        return tape, self.workspace.record(self._numeric_charts(forms, approach, choice), tape)
 
     def _find_bases(self, approach: Approach, coordinates: Coordinates, spare: list[Coordinates]) -> _Bases:
         pool, rank, growths = approach.new_pool(), 0, 0
@@ -215,7 +233,7 @@ class Functionals:
         """The exact form is made from the hardest terms whose derivatives are still affordable."""
         approach, rank, budget = self._bases.approach, len(self._bases.forms), self.workspace.budget
         easy = [*product_form(self.twist.ring, ()).terms, *most_singular(rows[:rank], rank)]
-        hard = most_singular(rows[rank:], 4)
+        hard = most_singular(rows[rank:], 2)
 
         def sample(terms: list[Term]) -> ChartedPairing:
             return self._numeric_charts(
@@ -224,10 +242,12 @@ class Functionals:
                 choice,
             )
 
-        for terms in (easy + hard[:2], easy + hard[2:], easy):
-            with suppress(SizeError), budget.at_most(budget.terms // 2):
+        for terms in (easy + hard, easy):
+            with suppress(SizeError), budget.at_most(budget.terms // 4):
                 return sample(terms)
-        return sample([least_growing(rows)])
+        # One more power of the twist's factors keeps the derivative free of new poles.
+        mild = with_factors(Form((least_growing(rows),)), [(factor, 1) for factor in self.twist.factors])
+        return sample(list(mild.terms))
 
 
 def _resonant_exponents(charted: ChartedPairing) -> set[int]:

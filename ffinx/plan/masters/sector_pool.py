@@ -48,6 +48,9 @@ class SectorPool:
         self._size = len(cut) + len(twist.ring.variables)
         self._counts = {sector: n for sector, n in counts.items() if n > 0 and cut <= sector}
         self._growth = dict.fromkeys(self._counts, 0)
+        if self._counts.get(cut) == 1 and 0 < len(twist.ring.variables) < 4:
+            # Spare candidates are cheap here, and would show a master that the count misses.
+            self._growth[cut] = 1
 
     def forms(self) -> dict[Hashable, Form]:
         integrals = (i for sector in self._counts for i in self._integrals(sector, self._dotted(sector)))

@@ -37,7 +37,10 @@ def decompose_twist(workspace: Workspace, problem: TwistProblem) -> Decompositio
     workspace.budget.begin("solving for ψ")
     known = listed + candidates
     derivatives = [derivative_form(problem.twist, form, name) for name in wrt for form in known]
-    rows = functionals.of(moved(known + targets + derivatives))
+    forms = moved(known + targets + derivatives)
+    rows = functionals.of(forms)
+    if not functionals.has_one_limit(forms, rows):
+        raise MethodError("the coefficients have no limit: it depends on how the regulators go to zero")
     basis = Basis(workspace.tape, rows[: len(listed)], rows[len(listed) : len(known)])
     if basis.dependent is not None:
         raise _dependence(functionals, listed, basis.dependent)
