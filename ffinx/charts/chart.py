@@ -86,10 +86,6 @@ class Chart:
         reach = np.count_nonzero(self.support.behind >= 0, axis=0)
         return int(reach[[g for unit in self.units for g in unit if g]].sum()) * self.field.dimension
 
-    def holds_parameters(self) -> bool:
-        polynomials = (*self.field.minimal, *(piece for unit in self.units for piece in unit.values()))
-        return any(map(self.field.holds_parameters, polynomials))
-
     def specialized(self) -> Chart:
         """The chart at the sample point of the parameters."""
         units = tuple({g: self.field.specialize(piece) for g, piece in unit.items()} for unit in self.units)

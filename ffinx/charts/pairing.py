@@ -61,6 +61,10 @@ class Pairing:
         """The powers in the derivative of the exponential's argument."""
         return self._matrix([self._slope_powers])[0]
 
+    def holds_parameters(self) -> bool:
+        size = len(self.ring.variables)
+        return any(degree > 0 for polynomial in self.polynomials for degree in polynomial.degrees()[size:])
+
     def exponent(self, powers: Integers) -> tuple[Quotient, int]:
         """The exponent, and the multiple of ρ, of something of which each polynomial holds these powers."""
         exponent = Quotient(self.ring.constant(0))

@@ -53,7 +53,7 @@ def chart_pairing(
     elif pairing.slope is not None:
         points = points_on_a_line(atlas.field, whole.inner_factors(), atlas.budget)
         charts = (whole.enter(region, monomials, atlas.budget, dense=True) for region in points)
-    elif numeric or not whole.holds_parameters():
+    elif numeric or not pairing.holds_parameters():
         charts = _numeric_charts(atlas, monomials, whole.specialized(), coordinates.order)
     else:
         charts = _exact_charts(atlas, monomials, whole, coordinates.order)

@@ -198,36 +198,43 @@ class Functionals:
             return np.zeros((len(forms), 0), np.int32)
         rows, regulators = [*bases.forms.values(), *forms], bases.approach.regulators(self.twist)
         choice = Tuner(self._atlas, self.twist, regulators, rows).best(bases.choice, bases.spare_coordinates)
+        # Charts on numbers are the exact ones if no polynomial holds a parameter.
+        general = Pairing(self.twist, rows, choice.duals, regulators).holds_parameters()
+        tape = workspace.blank_tape() if general else workspace.tape
         try:
-            expected = self._checked_shadows(rows, choice)
+            charted, expected, limit = self._checked(rows, choice, tape)
         except _RankError:
             # Tuning can make the duals dependent.
-            expected = self._checked_shadows(rows, choice := bases.choice)
+            charted, expected, limit = self._checked(rows, choice := bases.choice, tape)
         self._regulated_shadows = expected[rank:]
-        charted = chart_pairing(
-            self._atlas, Pairing(self.twist, rows, choice.duals, regulators), choice.coordinates
-        )
-        source = workspace.blank_tape(regulated=True)
-        matrix = workspace.record(charted, source)
-        if not np.array_equal(source.shadows(matrix), expected):
-            raise CheckError("the exact charts disagree with the numeric ones")
+        if general:
+            pairing = Pairing(self.twist, rows, choice.duals, regulators)
+            charted, source = (
+                chart_pairing(self._atlas, pairing, choice.coordinates),
+                workspace.blank_tape(regulated=True),
+            )
+            matrix = workspace.record(charted, source)
+            if not np.array_equal(source.shadows(matrix), expected):
+                raise CheckError("the exact charts disagree with the numeric ones")
+            limit = _limit(source, matrix, workspace.tape)
         workspace.keep(charted)
-        return _limit(source, matrix, workspace.tape)[rank:]
+        return limit[rank:]
 
-    def _checked_shadows(self, rows: list[Form], choice: Choice) -> np.ndarray:
-        """The intersection matrix at the sample point, once its limit has passed the checks."""
-        rank = len(self._bases.forms)
+    def _checked(
+        self, rows: list[Form], choice: Choice, tape: Tape
+    ) -> tuple[ChartedPairing, np.ndarray, Nodes]:
+        """Numeric charts, the shadows of the intersection matrix, and its limit once checked."""
+        rank, charted = len(self._bases.forms), self._with_exact_form(rows, choice)
         source = self.workspace.blank_tape(regulated=True)
-        matrix = self.workspace.record(self._with_exact_form(rows, choice), source)
+        matrix = self.workspace.record(charted, source)
         if len(independent_rows(source, matrix[:rank])) < rank:
             raise _RankError("the intersection matrix of the masters is singular")
-        tape = self.workspace.blank_tape()
         limit = _limit(source, matrix, tape)
         if limit[-1].any():
             raise CheckError("an exact form does not pair to zero")
         if len(independent_rows(tape, limit[:rank])) < rank:
             raise _RankError("a coefficient has no limit as the regulators go to zero")
-        return source.shadows(matrix[:-1])
+        return charted, source.shadows(matrix[:-1]), limit[:-1]
 
     def _with_exact_form(self, rows: list[Form], choice: Choice) -> ChartedPairing:
         """The exact form is made from the hardest terms whose derivatives are still affordable."""
