@@ -60,6 +60,13 @@ FAMILIES = {
     "box with one massive line": (box("m000"), "1211 11n1", "", 5, ""),
     "vacuum with two masses": (vacuum("mmt"), "211 1n2", "", 3, "101 011"),
     "sunrise with two masters": (kite("m0000"), "20110 1n11n", "", 2, ""),
+    "maximal cut of the equal-mass sunrise": (
+        kite("m0mm0", cut=[1, 3, 4]),
+        "20110 1n110",
+        "",
+        2,
+        "20110 10210 20110 10120",
+    ),
     "kite with one massive line": (
         kite("00m00"),
         "11111 11201",

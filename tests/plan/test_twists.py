@@ -157,3 +157,8 @@ def test_cohomology_that_the_count_of_critical_points_misses_is_refused():
     """Concentric circles have three masters and an Euler characteristic of one."""
     with pytest.raises(ffinx.MethodError, match="resonant"):
         ffinx.Twist("(x^2 + y^2 - s)^a * (x^2 + y^2 - 1)^b * (x^2 + y^2 - 2)^c", PLANE).decompose("x^2*y^2")
+
+
+def test_a_limit_that_depends_on_the_ratio_of_the_regulators_is_refused():
+    with pytest.raises(ffinx.MethodError, match="depends on how the regulators go to zero"):
+        ffinx.Twist("x^a * (1 - x)^b", PLANE).decompose(["1/(y*(1 - y))", "1/y"])
