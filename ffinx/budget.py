@@ -26,9 +26,10 @@ class Budget:
     may_end_process = False
 
     def __init__(
-        self, seconds: float = float("inf"), terms: int = 2**30, progress: Progress | None = None
+        self, seconds: float = float("inf"), terms: int = 10**9, progress: Progress | None = None
     ) -> None:
-        self.seconds, self.terms = seconds, terms
+        # Nodes are numbered in 32 bits.
+        self.seconds, self.terms = seconds, min(terms, 10**9)
         self._start, self._progress = time.monotonic(), progress
         self._stage, self._steps = "planning", 0
 

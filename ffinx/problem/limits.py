@@ -20,7 +20,7 @@ class Limits:
     reading_seconds: int = 10  # to expand and factor the whole input
     reading_megabytes: int = 500  # for the polynomials made on the way
     planning_seconds: int = 480
-    series_terms: int = 200_000_000  # the size of the program that one probe runs
+    series_terms: int = 500_000_000  # the size of the program that one probe runs
     degree: int = 2_000  # the largest degree that reconstruction tries
 
     def error(self, name: str, what: str) -> LimitError:

@@ -31,6 +31,7 @@ from ffinx.problem.model import Form, Term, Twist
 GROWTHS = 4
 ORDERS_AFTER_A_FAILED_CHECK = 2
 ORDERS_COMPARED = 3
+AFFORDABLE_CHECK = 50_000_000  # products
 
 
 class Pool(Protocol):
@@ -250,7 +251,7 @@ class Functionals:
             )
 
         for terms in (easy + hard, easy):
-            with suppress(SizeError), budget.at_most(budget.terms // 4):
+            with suppress(SizeError), budget.at_most(AFFORDABLE_CHECK):
                 return sample(terms)
         # One more power of the twist's factors keeps the derivative free of new poles.
         mild = with_factors(Form((least_growing(rows),)), [(factor, 1) for factor in self.twist.factors])
