@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from ffinx.algebra.extensions import HiddenFactorError
 from ffinx.algebra.polynomials import Polynomial
+from ffinx.algebra.trager import HiddenFactorError
 from ffinx.charts.chart import Chart, Monomials
 from ffinx.charts.lifting import lift_regions
 from ffinx.charts.pairing import Pairing

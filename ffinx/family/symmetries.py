@@ -1,7 +1,5 @@
 """Equalities between integrals without numerators, from permutations of the Lee–Pomeransky polynomial."""
 
-from collections.abc import Hashable
-
 from flint import fmpq
 
 from ffinx.algebra.quotients import Quotient
@@ -16,12 +14,6 @@ class Symmetries:
         self._family = family
         self._parametric = LeePomeransky(family)
         self._forms: dict[frozenset[int], CanonicalForm] = {}
-
-    def canonical(self, integral: Integral) -> tuple[Hashable, Quotient]:
-        """A key and a factor: the integral is the factor times one that depends on the key alone."""
-        form = self._form(_sector_without_numerators(integral))
-        indices = max(tuple(integral[line] for line in order) for order in form.orders)
-        return (form.key, indices), self._factor(integral)
 
     def images(self, integral: Integral, sector: frozenset[int]) -> list[tuple[Integral, Quotient]]:
         """Each image in the sector, the integral itself included, with integral = factor × image."""

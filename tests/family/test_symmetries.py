@@ -1,4 +1,4 @@
-from itertools import permutations
+from itertools import combinations, permutations
 
 import pytest
 from flint import fmpq
@@ -7,11 +7,21 @@ from ffinx.family.sectors import sector_counts
 from ffinx.family.symmetries import Symmetries
 
 
+def orbit(symmetries, integral):
+    lines = sum(index > 0 for index in integral)
+    sectors = map(frozenset, combinations(range(len(integral)), lines))
+    return frozenset(image for sector in sectors for image, _ in symmetries.images(integral, sector))
+
+
 def test_double_box_keeps_eight_masters(double_box):
     symmetries = Symmetries(double_box())
     counts = sector_counts(double_box(), [frozenset(range(7))])
-    corners = {tuple(int(line in sector) for line in range(9)): count for sector, count in counts.items()}
-    assert sum({symmetries.canonical(corner)[0]: count for corner, count in corners.items()}.values()) == 8
+    counts = {sector: count for sector, count in counts.items() if count}
+    classes = {}
+    for sector, count in counts.items():
+        corner = tuple(int(line in sector) for line in range(9))
+        classes[frozenset(other for other in counts if symmetries.images(corner, other))] = count
+    assert sum(classes.values()) == 8
 
 
 def test_images_are_the_reflections_of_the_double_box(double_box):
@@ -28,14 +38,20 @@ def test_images_are_the_reflections_of_the_double_box(double_box):
 def test_only_equal_masses_are_exchanged(family_of, masses, classes):
     lines = [f"({line})^2 - {mass}" for line, mass in zip(("k", "l", "k + l + p"), masses, strict=True)]
     symmetries = Symmetries(family_of("k l", [*lines, "k*p", "l*p"], {"p*p": "s"}))
-    assert len({symmetries.canonical((*dots, 0, 0))[0] for dots in permutations((1, 2, 3))}) == classes
+    assert (
+        len(
+            {
+                frozenset(i for i, _ in symmetries.images((*dots, 0, 0), frozenset(range(3))))
+                for dots in permutations((1, 2, 3))
+            }
+        )
+        == classes
+    )
 
 
 def test_sign_and_scale_go_into_the_factor(family_of):
     symmetries = Symmetries(family_of("k", ["k^2 - m", "3*m - 3*(k + p)^2"], {"p*p": "s"}))
-    (key, factor), (other_key, other_factor) = symmetries.canonical((3, 0)), symmetries.canonical((0, 3))
-    assert key == other_key
-    assert other_factor / factor == fmpq(-1, 27)
+    assert symmetries.images((0, 3), frozenset({0})) == [((3, 0), fmpq(-1, 27))]
     assert symmetries.images((1, 2), frozenset({0, 1})) == [((1, 2), 1), ((2, 1), fmpq(-1, 3))]
     assert symmetries.images((1, 2), frozenset({0})) == []
 
@@ -59,16 +75,15 @@ def test_a_reflection_does_not_make_an_odd_integral_vanish(family_of, line):
 
 def test_a_rescaled_loop_momentum_is_no_symmetry(family_of):
     symmetries = Symmetries(family_of("k l", ["(k + l)^2 - m", "(k - l)^2 - m", "k^2 - m"]))
-    assert symmetries.canonical((1, 0, 1))[0] == symmetries.canonical((0, 1, 1))[0]
-    assert symmetries.canonical((1, 0, 1))[0] != symmetries.canonical((1, 1, 0))[0]
+    assert orbit(symmetries, (1, 0, 1)) == {(1, 0, 1), (0, 1, 1)}
 
 
 def test_the_cut_is_kept(family_of):
     symmetries = Symmetries(family_of("k l", ["k^2 - m", "l^2 - m", "(k - l)^2 - m"], cut=[1]))
     assert [image for image, _ in symmetries.images((1, 2, 3), frozenset(range(3)))] == [(1, 2, 3), (1, 3, 2)]
-    assert symmetries.canonical((2, 1, 1))[0] != symmetries.canonical((1, 2, 1))[0]
+    assert orbit(symmetries, (2, 1, 1)) == {(2, 1, 1)}
 
 
 def test_numerators_are_refused(double_box):
     with pytest.raises(ValueError, match="numerators"):
-        Symmetries(double_box()).canonical((1, 1, 1, 1, 1, 1, 1, -1, 0))
+        Symmetries(double_box()).images((1, 1, 1, 1, 1, 1, 1, -1, 0), frozenset(range(7)))

@@ -12,7 +12,8 @@ from ffinx.budget import BudgetError
 from ffinx.errors import CheckError, MethodError
 from ffinx.family.baikov import Baikov
 from ffinx.family.sectors import sector_counts
-from ffinx.plan.masters.functionals import Approach, Functionals
+from ffinx.plan.masters.attempts import Approach
+from ffinx.plan.masters.functionals import Functionals
 from ffinx.plan.masters.sector_pool import Sector, SectorPool, sector_of, simple_integrals
 from ffinx.plan.tape.linear import independent_rows, independent_shadows
 from ffinx.plan.tape.recording import Nodes

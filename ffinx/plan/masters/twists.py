@@ -11,8 +11,9 @@ from ffinx.charts.coordinates import has_free_frame
 from ffinx.charts.pairing import exponential_slope
 from ffinx.errors import InputError, MethodError
 from ffinx.plan.forms import derivative_form, poles_of, with_factors
+from ffinx.plan.masters.attempts import Approach
 from ffinx.plan.masters.basis import Basis, Decomposition
-from ffinx.plan.masters.functionals import Approach, Functionals
+from ffinx.plan.masters.functionals import Functionals
 from ffinx.plan.masters.twist_pool import TwistPool
 from ffinx.plan.workspace import Workspace
 from ffinx.problem.model import Form, Twist, TwistProblem
