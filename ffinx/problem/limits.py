@@ -19,7 +19,7 @@ class Limits:
     index: int = 1_000  # the absolute value of an index of an integral
     reading_seconds: int = 10  # to expand and factor the whole input
     reading_megabytes: int = 500  # for the polynomials made on the way
-    planning_seconds: int = 480
+    planning_seconds: int = 540
     series_terms: int = 500_000_000  # the size of the program that one probe runs
     degree: int = 2_000  # the largest degree that reconstruction tries
 

@@ -20,6 +20,8 @@ from ffinx.problem.model import Form, Twist
 WORTH_A_SHIFT = 20_000
 WORTH_AN_ORDER = 300_000
 MOST_GROUPS = 32
+# The estimate is rough, so a change must promise at least this ratio.
+GAIN = 0.8
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ class Tuner:
                     duals = [with_factors(dual, power, renamed=self._twist.ring) for dual in start.duals]
                     if (
                         cost := self._trial(trial := Choice(best.coordinates, duals), lowest)
-                    ) < 0.98 * lowest:
+                    ) < GAIN * lowest:
                         best, lowest = trial, cost
                     elif lowest < inf or distance == 3:
                         break
@@ -106,9 +108,10 @@ class Tuner:
         except (SizeError, AlgebraicCentreError):
             return inf
 
-    def _cost(self, choice: Choice, to_beat: float) -> int:
+    def _cost(self, choice: Choice, to_beat: float) -> float:
         pairing = Pairing(self._twist, self._forms, choice.duals, self._regulators)
         # A chart's size is first bounded roughly, so the limit leaves some room.
         with self._atlas.budget.at_most(4 * to_beat):
             charts = chart_pairing(self._atlas, pairing, choice.coordinates, numeric=True).charts
-        return sum(chart.cost() for chart in charts)
+        # With symbols, a larger field also brings longer coefficients, so it counts twice.
+        return sum(chart.cost() * chart.field.dimension for chart in charts)

@@ -51,7 +51,9 @@ class ChartSolver:
 
     def residues(self) -> Residues:
         if self.pairing.slope is not None:
-            return Residues(self._pair(self._expansions(), {h: self._irregular(h) for h in self.duals}), {})
+            return Residues(
+                self._pair(self._expansions(), {h: self._traced(self._irregular(h)) for h in self.duals}), {}
+            )
         points = {h: self._needed_points(h) for h in self.duals}
         shifts = {
             h: self.chart.support.points[points[h]] + self.right[h] @ self.chart.orders for h in self.duals
@@ -60,7 +62,7 @@ class ChartSolver:
         divisors = [self.exponents.divisor(self.chart.orders[:, j], every_shift[:, j]) for j in self.levels]
         inverses = {h: [divisors[j].inverses(shifts[h][:, j]) for j in self.levels] for h in self.duals}
         if not (any(divisor.near_resonance for divisor in divisors) or self._integrating_is_cheaper()):
-            solved = {h: self._recursion(h, points[h], inverses[h]) for h in self.duals}
+            solved = {h: self._traced(self._recursion(h, points[h], inverses[h])) for h in self.duals}
             return Residues(self._pair(self._expansions(), solved), {})
 
         # A small denominator would be met again and again by the recursion, and cancel each time. Its
@@ -108,10 +110,17 @@ class ChartSolver:
         return psi
 
     def _integral(self, dual: int, points: Integers, inverses: list[Nodes]) -> Series:
+        """ψ/u, traced. The trace shares one pass over the series with the dual's constant factor."""
         weight = inverses[0]
         for inverse in inverses[1:]:
             weight = self.tape.times(weight, inverse)
-        integrand = self._expansion(self.right[dual], self.tape.negative(self.twist))
+        powers = self.right[dual] @ self.chart.powers
+        scale = self.tape.product(
+            self.numbers.trace_form, self.numbers.matrices(self.expander.constant(powers))
+        )
+        integrand = self.tape.dot(
+            scale, self.expander.tails(powers, self.tape.negative(self.twist))[:, None, :]
+        )
         integral = np.zeros_like(integrand)
         integral[points] = self.tape.times(integrand[points], weight[:, None])
         return integral
@@ -153,16 +162,19 @@ class ChartSolver:
                 psi[i] = tape.times(total, divisor.inverses(shifts[i : i + 1]))
         return psi
 
+    def _traced(self, series: Series) -> Series:
+        """The series in the dual basis of the field, so that a dot product with another is a trace."""
+        return self.tape.dot(self.numbers.trace_form, series[:, None, :])
+
     def _pair(self, expansions: Nodes, solved: dict[int, Series]) -> Nodes:
-        """The trace of the residue of each product. Solving on the right costs a sign for each variable."""
+        """The residue of each product, for traced ψ. Solving on the right costs a sign for each variable."""
         chart, tape = self.chart, self.tape
         values = np.zeros(len(chart.pairs), np.int32)
         for dual, psi in solved.items():
             rows = np.flatnonzero(chart.pairs[:, 1] == dual)
-            traced = psi if psi.shape[1] == 1 else tape.dot(self.numbers.trace_form, psi[:, None, :])
             goals = chart.pairs[rows, 2]
             reel = tape.reserve(len(rows), int((goals + 1).sum()) * psi.shape[1])
             values[rows] = record_residues(
-                *reel, chart.support.behind, traced, expansions, self.form_of_pair[rows], goals
+                *reel, chart.support.behind, psi, expansions, self.form_of_pair[rows], goals
             )
         return tape.times(values, tape.number(chart.weight * (-1) ** len(self.levels)))
