@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -60,12 +61,23 @@ def _with_reconstruct(box: _Slice) -> tuple[Coefficients, int, int]:
     return parts, result.probes, result.primes
 
 
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    """pyadic recurses once for each probe."""
+    usual = sys.getrecursionlimit()
+    sys.setrecursionlimit(100_000)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(usual)
+
+
+@_deep_recursion()
 def _with_pyadic(box: _Slice) -> tuple[Coefficients, int, int]:
     """Thiele's interpolation at one prime after another, until the lifted coefficients stay the same."""
     from pyadic import rationalise
     from pyadic.finite_field import chinese_remainder
 
-    sys.setrecursionlimit(100_000)  # It recurses once for each probe.
     primes, used, lifted = _primes(), 1, None
     residues = _thiele(box, next(primes))
     while (guess := [list(map(rationalise, part)) for part in residues]) != lifted:

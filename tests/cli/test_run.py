@@ -126,7 +126,7 @@ ENDLESS_PLANNING = """
 import signal, sys, time
 import ffinx.cli, ffinx.exact.solve
 
-def make_plan(problem, progress, find_masters):
+def make_plan(problem, progress, *_):
     progress("thinking", 1200, 5000)
     time.sleep(100)
 

@@ -77,8 +77,8 @@ def test_residues_fail_on_a_wrong_sign_in_the_kernel(problem_named, name, monkey
 def test_residues_fail_on_a_wrong_trace(problem_named, monkeypatch):
     start = Numbers.__init__
 
-    def doubled(self, tape, field):
-        start(self, tape, field)
+    def doubled(self, tape, *arguments):
+        start(self, tape, *arguments)
         self.trace_form = tape.plus(self.trace_form, self.trace_form)
 
     problem = problem_named("cubic")

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from itertools import count
+from operator import itemgetter
 from typing import cast
 
 from ffinx.family.baikov import Baikov
@@ -59,10 +60,15 @@ class SectorPool:
     def duals(self) -> list[Form]:
         ring, uncut = self._twist.ring, [line for line in range(self._size) if line not in self._cut]
         variables = list(map(ring.generator, ring.variables))
+        # A sector's spare duals would serve for the sectors above it too, but at a higher cost.
+        ranked = [
+            (number >= wanted, integral)
+            for sector, wanted in self._counts.items()
+            for number, integral in enumerate(self._integrals(sector, dotted=False))
+        ]
         return [
             product_form(ring, zip(variables, (-integral[line] for line in uncut), strict=True))
-            for sector in self._counts
-            for integral in self._integrals(sector, dotted=False)
+            for _, integral in sorted(ranked, key=itemgetter(0))
         ]
 
     def grow(self, found: Sequence[Hashable]) -> None:
