@@ -170,7 +170,7 @@ SECTIONS = {
         "From the plan to the exact answer, each in its own process; finite fields pay for loading their "
         "compiled code. The answers are compared.",
         "Finite fields, s|Symbolic, s|Ratio",
-        ("sunrise", "double_box_rank_8", "double_box_rank_16", "two_mass_box_rank_4", "pentabox_rank_3"),
+        ("sunrise", "double_box_rank_8", "double_box_rank_16", "two_mass_box_rank_4"),
         _symbolic,
     ),
     "jobs": Section(
