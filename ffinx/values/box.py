@@ -20,7 +20,7 @@ class Box:
 
     def __init__(self, program: Program, vectorised: bool = True) -> None:
         self.program, self._vectorised = program, vectorised
-        fast = vectorised and has_fused_multiply_add()
+        fast = self._is_fast()
         self.prime_bits, self.batch = (vector.PRIME_BITS, LANES) if fast else (63, 1)
         self._residues: dict[int, list[int] | None] = {}
 
@@ -32,7 +32,7 @@ class Box:
         slots = slice(program.inputs, program.inputs + len(program.constants))
         if constants is None:
             failed[:] = True
-        elif self._vectorised and prime.bit_length() <= vector.PRIME_BITS and has_fused_multiply_add():
+        elif self._is_fast() and prime.bit_length() <= vector.PRIME_BITS:
             lanes = _aligned(program.slots)
             lanes[slots] = np.array([c - prime if 2 * c > prime else c for c in constants], float)[:, None]
             vector.run(program.code, program.outputs, lanes, points, prime, values, failed)
@@ -41,6 +41,10 @@ class Box:
             words[slots] = [(c << 64) % prime for c in constants]
             scalar.run(program.code, program.outputs, words, points, modulus_of(prime), values, failed)
         return np.ma.masked_array(values, np.repeat(failed[:, None], values.shape[1], axis=1))
+
+    def _is_fast(self) -> bool:
+        """Asked at each call, since a box may be sent to a worker with another processor."""
+        return self._vectorised and has_fused_multiply_add()
 
     def _constants(self, prime: int) -> list[int] | None:
         if prime not in self._residues:

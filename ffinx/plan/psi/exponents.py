@@ -32,7 +32,8 @@ class Exponents:
     def __init__(self, tape: Tape, pairing: Pairing) -> None:
         self.tape, self.pairing = tape, pairing
         self._twisted = sorted({*pairing.exponents, *pairing.regulators})
-        self._nodes = np.array([self._node(row) for row in np.eye(len(pairing.polynomials), dtype=np.int64)])
+        rows = np.eye(len(pairing.polynomials), dtype=np.int64)
+        self._nodes = np.array([self._node(*pairing.exponent(row)) for row in rows])
         self._seen: dict[bytes, tuple[Quotient, int, int]] = {}
 
     def value(self, function: Quotient) -> int:
@@ -45,11 +46,11 @@ class Exponents:
     def divisor(self, orders: Integers, shifts: Integers) -> Divisor:
         key = orders[self._twisted].tobytes()
         if key not in self._seen:
-            self._seen[key] = *self.pairing.exponent(orders), self._node(orders)
+            exponent, multiple = self.pairing.exponent(orders)
+            self._seen[key] = exponent, multiple, self._node(exponent, multiple)
         return Divisor(self.tape, *self._seen[key], shifts)
 
-    def _node(self, orders: Integers) -> int:
-        exponent, multiple = self.pairing.exponent(orders)
+    def _node(self, exponent: Quotient, multiple: int) -> int:
         node = self.value(exponent)
         return (
             int(self.tape.plus(node, self.tape.inputs[-1], self.tape.number(multiple))) if multiple else node
