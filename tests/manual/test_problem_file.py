@@ -11,7 +11,8 @@ from ffinx.errors import InputError
 from ffinx.problem.limits import Limits
 from ffinx.problem.reader import read_problem
 
-PAGE = (Path(__file__).parents[2] / "docs" / "problem-file.md").read_text("utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE, KIRA_PAGE = ((DOCS / name).read_text("utf-8") for name in ("problem-file.md", "kira.md"))
 KIRA_FILES = {
     "preferred": "box[1]",
     "reduction/integrals": "box[2]",
@@ -21,7 +22,7 @@ KIRA_FILES = {
 
 
 @pytest.mark.parametrize(
-    "text", re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL), ids=lambda text: text[:20]
+    "text", re.findall(r"```toml\n(.*?)```", PAGE + KIRA_PAGE, re.DOTALL), ids=lambda text: text[:20]
 )
 def test_problems_load(tmp_path, text):
     (tmp_path / "reduction").mkdir()
