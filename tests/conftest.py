@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ffinx.problem.reader import read_problem
+from ffinx.reading.reader import read_problem
 
 MASSLESS_BOX = {
     "p1*p1": "0",

@@ -10,10 +10,10 @@ from ffinx.api.results import Chart, Result, sympy_charts
 from ffinx.api.symbols import Symbols
 from ffinx.errors import InputError
 from ffinx.exact.request import Request
-from ffinx.problem.model import METHODS, Problem
-from ffinx.problem.points import parse_point
-from ffinx.problem.reader import load_problem, read_problem
-from ffinx.problem.sources.keys import Entry
+from ffinx.model.problems import METHODS, Problem
+from ffinx.reading.points import parse_point
+from ffinx.reading.reader import load_problem, read_problem
+from ffinx.reading.sources.keys import Entry
 
 
 class Options(TypedDict, total=False):

@@ -11,8 +11,8 @@ from ffinx.formulas.local import rescale
 from ffinx.formulas.pullback import pull_back
 from ffinx.formulas.recursion import recursion_residue
 from ffinx.formulas.series import series_residue
-from ffinx.problem.model import TwistProblem, has_deltas
-from ffinx.problem.reader import read_problem
+from ffinx.model.problems import TwistProblem, has_deltas
+from ffinx.reading.reader import read_problem
 
 _ROUTES = {"recursion": recursion_residue, "series": series_residue, "closed": closed_residue}
 

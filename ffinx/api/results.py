@@ -11,12 +11,13 @@ from ffinx.api.symbols import Symbols
 from ffinx.charts.listing import ChartTable
 from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
+from ffinx.model.families import Integral, Quantity
+from ffinx.model.problems import FamilyProblem
 from ffinx.output.equations import read_master
 from ffinx.output.formats import render
 from ffinx.output.latex import latex_body
 from ffinx.output.names import warn_of_renamings
-from ffinx.problem.expressions.tokens import plain_name
-from ffinx.problem.model import FamilyProblem, Integral, Quantity
+from ffinx.reading.expressions.tokens import plain_name
 
 
 class Result:

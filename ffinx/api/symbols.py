@@ -7,8 +7,8 @@ import sympy
 
 from ffinx.algebra.polynomials import Polynomial, Ring
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.expressions.tokens import plain_name
-from ffinx.problem.model import Form, Twist
+from ffinx.model.twists import Form, Twist
+from ffinx.reading.expressions.tokens import plain_name
 from reconstruct import RationalFunction
 
 

@@ -13,7 +13,8 @@ from ffinx.bases.parts import Parts, Place, Row
 from ffinx.bases.routes import Route
 from ffinx.bases.symmetries import Symmetries
 from ffinx.errors import InputError
-from ffinx.problem.model import FamilyProblem, NamedIntegral, Quantity, sector_of
+from ffinx.model.families import NamedIntegral, Quantity, sector_of
+from ffinx.model.problems import FamilyProblem
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, count
 
 from ffinx.algebra.polynomials import Polynomial, Ring, merged_powers, monomials, variable_degree
-from ffinx.problem.model import Form
+from ffinx.model.twists import Form
 from ffinx.twist.forms import product_form
 
 

@@ -3,7 +3,7 @@
 from itertools import count
 
 from ffinx.algebra.polynomials import monomials
-from ffinx.problem.model import Integral, Sector, sector_of
+from ffinx.model.families import Integral, Sector, sector_of
 
 
 def simplicity(integral: Integral) -> tuple:

@@ -13,7 +13,8 @@ from ffinx.bases.integrals import simplicity
 from ffinx.bases.routes import Change, Combination, Coordinates, Route, Term
 from ffinx.family.numeric import images_at
 from ffinx.family.partial_fractions import Part, PartialFractions
-from ffinx.problem.model import FamilyProblem, IntegralSum, NamedIntegral, Quantity, Sector, sector_of
+from ffinx.model.families import IntegralSum, NamedIntegral, Quantity, Sector, sector_of
+from ffinx.model.problems import FamilyProblem
 from ffinx.program.recording import ONE, Nodes
 from ffinx.program.tape import Tape
 

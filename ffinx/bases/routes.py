@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeAlias
 
-from ffinx.problem.model import Family, Integral, Sector
+from ffinx.model.families import Family, Integral, Sector
 from ffinx.program.recording import ONE, Nodes
 
 

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from ffinx.algebra.quotients import Quotient
 from ffinx.family.parametric import CanonicalForm, LeePomeransky
-from ffinx.problem.model import Family, Integral, NamedIntegral, Sector
+from ffinx.model.families import Family, Integral, NamedIntegral, Sector
 
 
 class Symmetries:

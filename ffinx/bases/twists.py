@@ -14,7 +14,8 @@ from ffinx.algebra.polynomials import Polynomial, merged_powers
 from ffinx.bases.basis import Basis, Decomposition
 from ffinx.bases.forms import power_products, simple_forms
 from ffinx.errors import InputError, MethodError
-from ffinx.problem.model import Form, TwistProblem
+from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form
 from ffinx.program.linear import independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape

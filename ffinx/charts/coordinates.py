@@ -12,7 +12,7 @@ from ffinx.charts.pairing import Pairing
 from ffinx.charts.projection import Factors, cost
 from ffinx.charts.regions import RegionFinder
 from ffinx.charts.search import Coordinates
-from ffinx.problem.model import Twist
+from ffinx.model.twists import Twist
 
 ORDERS_KEPT = 24
 SHEARS_TRIED = 12

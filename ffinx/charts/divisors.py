@@ -18,7 +18,7 @@ from ffinx.charts.coordinates import holds_frame, ranked_orders, shears, tied_fa
 from ffinx.charts.regions import Region, RegionFinder
 from ffinx.charts.search import Coordinates
 from ffinx.charts.steps import AlgebraicCentreError
-from ffinx.problem.model import Twist
+from ffinx.model.twists import Twist
 from ffinx.twist.boundaries import Boundary
 
 ORDERS_TRIED = 4

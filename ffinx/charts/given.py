@@ -13,7 +13,7 @@ from ffinx.charts.pairing import Pairing
 from ffinx.charts.regions import Region, RegionFinder
 from ffinx.charts.steps import Step
 from ffinx.errors import InputError
-from ffinx.problem.model import Form, Term
+from ffinx.model.twists import Form, Term
 from ffinx.twist.forms import factored_term
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ffinx.algebra.polynomials import Polynomial, Ring, coefficients, degree, order
 from ffinx.algebra.quotients import Quotient
 from ffinx.algebra.tower import TOWER_HEIGHT
-from ffinx.problem.model import Twist
+from ffinx.model.twists import Twist
 
 if TYPE_CHECKING:
     from ffinx.charts.chart import Chart

@@ -12,7 +12,7 @@ from ffinx.algebra.polynomials import Polynomial, merged_powers
 from ffinx.algebra.quotients import Quotient
 from ffinx.charts.chart import Monomials
 from ffinx.errors import MethodError
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 from ffinx.twist.forms import exponential_slope
 
 # Further factors polynomial^(multiple × ρ) of the twist, where ρ goes to zero in the end.

@@ -8,10 +8,10 @@ from typing import Any
 from ffinx.cli.options import add_command, add_problem, check_writable, deliver, given_problem
 from ffinx.cli.terminal import progress_display
 from ffinx.errors import InputError
+from ffinx.model.problems import TwistProblem
 from ffinx.output.chart_tables import CHART_FORMATS
 from ffinx.output.plot import check_plot, plot, plotted_parameters
-from ffinx.problem.model import TwistProblem
-from ffinx.problem.points import parse_point
+from ffinx.reading.points import parse_point
 
 _DESCRIPTION = """\
 List the charts that can contribute, with the exponents of the twist in each.

@@ -10,7 +10,7 @@ from typing import Any
 from ffinx.cli.options import add_command, check_writable, deliver
 from ffinx.cli.terminal import say
 from ffinx.errors import InputError
-from ffinx.problem.messages import suggestion
+from ffinx.reading.messages import suggestion
 
 _DESCRIPTION = """\
 Write a starter problem, or without a name list the starters.

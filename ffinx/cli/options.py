@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ffinx.errors import InputError
-from ffinx.problem.model import METHODS, Problem
-from ffinx.problem.reader import load_problem
+from ffinx.model.problems import METHODS, Problem
+from ffinx.reading.reader import load_problem
 
 
 def add_command(

@@ -8,10 +8,10 @@ from ffinx.cli.options import add_command, add_problem, check_writable, deliver,
 from ffinx.cli.terminal import progress_display
 from ffinx.errors import InputError
 from ffinx.exact.request import Request
+from ffinx.model.problems import Problem
 from ffinx.output.formats import FORMATS, check_names, stream
 from ffinx.output.names import warn_of_renamings
-from ffinx.problem.model import Problem
-from ffinx.problem.points import parse_point
+from ffinx.reading.points import parse_point
 from reconstruct.running.jobs.commands import add_run_options
 
 _DESCRIPTION = """\

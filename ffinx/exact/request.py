@@ -16,7 +16,7 @@ from ffinx.budget import Progress
 from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
 from ffinx.exact.stored import load_plan, open_checkpoints, open_workdir, save_plan
-from ffinx.problem.model import Problem, TwistProblem, asks_for_nothing
+from ffinx.model.problems import Problem, TwistProblem, asks_for_nothing
 
 if TYPE_CHECKING:
     from ffinx.planner.plan import Plan

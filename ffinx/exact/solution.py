@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from ffinx.problem.model import Problem, Quantity
+from ffinx.model.families import Quantity
+from ffinx.model.problems import Problem
 
 if TYPE_CHECKING:
     from reconstruct import RationalFunction

@@ -13,9 +13,9 @@ from ffinx.checkpoints import Checkpoints
 from ffinx.errors import CheckError, MethodError
 from ffinx.exact.point import values_at
 from ffinx.exact.solution import Matrix, Solution
+from ffinx.model.problems import Problem
 from ffinx.planner.plan import Plan
 from ffinx.planner.planner import make_plan
-from ffinx.problem.model import Problem
 from ffinx.program.box import Box
 from reconstruct import RationalFunction
 

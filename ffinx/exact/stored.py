@@ -17,7 +17,8 @@ from ffinx.algebra.polynomials import context
 from ffinx.algebra.quotients import Quotient
 from ffinx.checkpoints import Checkpoints
 from ffinx.errors import InputError
-from ffinx.problem.model import METHODS, IntegralSum, NamedIntegral, Problem, Quantity, TwistProblem
+from ffinx.model.families import IntegralSum, NamedIntegral, Quantity
+from ffinx.model.problems import METHODS, Problem, TwistProblem
 from reconstruct.running import RunWarning, WorkDirectory, WorkDirectoryError
 from reconstruct.running.errors import MALFORMED, NoRoomError
 from reconstruct.sources import source_digest

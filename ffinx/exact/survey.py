@@ -7,9 +7,10 @@ from ffinx.charts.coordinates import tied_factors
 from ffinx.charts.listing import ChartTable, list_charts
 from ffinx.exact.solution import Solution
 from ffinx.exact.solve import checked_plan
+from ffinx.model.families import NamedIntegral
+from ffinx.model.problems import FamilyProblem, Problem
 from ffinx.planner.planner import charted_pairings
-from ffinx.problem.model import FamilyProblem, NamedIntegral, Problem
-from ffinx.problem.operator import without_operator
+from ffinx.reading.operator import without_operator
 from ffinx.twist.forms import poles_of
 
 

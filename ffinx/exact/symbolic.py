@@ -15,9 +15,9 @@ from ffinx.exact.solution import Solution
 from ffinx.exact.solve import arrange
 from ffinx.formulas.charts import given_charts, intersection_matrix
 from ffinx.formulas.fields.functions import Functions
+from ffinx.model.problems import Problem, TwistProblem
 from ffinx.planner.plan import Plan
 from ffinx.planner.planner import make_plan
-from ffinx.problem.model import Problem, TwistProblem
 from ffinx.program.program import Program
 from reconstruct import RationalFunction
 

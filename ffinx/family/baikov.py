@@ -14,7 +14,8 @@ from ffinx.algebra.matrices import common_denominator, determinant, solve
 from ffinx.algebra.polynomials import Polynomial, Ring, factorize
 from ffinx.algebra.quotients import Quotient
 from ffinx.errors import InputError, MethodError
-from ffinx.problem.model import Family, Form, Integral, Term, Twist
+from ffinx.model.families import Family, Integral
+from ffinx.model.twists import Form, Term, Twist
 
 
 @dataclass(frozen=True)

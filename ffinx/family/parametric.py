@@ -7,8 +7,8 @@ from flint import fmpq
 
 from ffinx.algebra.polynomials import Polynomial, context
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.families.symanzik import Symanzik
-from ffinx.problem.model import Family, sector_of
+from ffinx.family.symanzik import Symanzik
+from ffinx.model.families import Family, sector_of
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeAlias
 
 from ffinx.algebra.quotients import Quotient
 from ffinx.errors import MethodError
-from ffinx.problem.families.span import LinearForm, Span
-from ffinx.problem.model import Family, Integral, Sector, sector_of
+from ffinx.family.span import LinearForm, Span
+from ffinx.model.families import Family, Integral, Sector, sector_of
 
 Terms: TypeAlias = dict[Integral, Quotient]
 

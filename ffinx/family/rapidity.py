@@ -1,7 +1,7 @@
 """Light-like linear propagators, whose divergences the dimension does not regulate."""
 
 from ffinx.errors import MethodError
-from ffinx.problem.model import Family, Sector
+from ffinx.model.families import Family, Sector
 
 
 def require_regulated(family: Family, sector: Sector) -> None:

@@ -8,7 +8,7 @@ from ffinx.algebra.critical_points import count_masters
 from ffinx.errors import MethodError
 from ffinx.family.baikov import Baikov
 from ffinx.family.parametric import LeePomeransky
-from ffinx.problem.model import Family
+from ffinx.model.families import Family
 
 
 def sector_counts(

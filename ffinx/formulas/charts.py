@@ -15,7 +15,7 @@ from ffinx.charts.regions import RegionFinder
 from ffinx.formulas.local import Element, LocalTwist, Series
 from ffinx.formulas.series import paired_residues
 from ffinx.formulas.vectors import Vector
-from ffinx.problem.model import TwistProblem
+from ffinx.model.problems import TwistProblem
 
 
 class Extension(Protocol):

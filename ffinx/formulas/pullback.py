@@ -11,7 +11,7 @@ from ffinx.errors import InputError, MethodError
 from ffinx.formulas.expansion import add_term
 from ffinx.formulas.local import Factor, LocalTwist, Powers, Series
 from ffinx.formulas.vectors import Vector
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 
 
 class PulledBack(NamedTuple):

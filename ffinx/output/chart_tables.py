@@ -7,8 +7,8 @@ from typing import Any
 from ffinx.algebra.polynomials import Ring
 from ffinx.algebra.quotients import Quotient
 from ffinx.charts.listing import ChartTable, ListedChart
+from ffinx.model.twists import Twist
 from ffinx.output.products import infix, quotient_product
-from ffinx.problem.model import Twist
 
 # A longer cell does not widen its column.
 _WIDEST = 48

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ffinx.algebra.polynomials import Ring
 from ffinx.exact.solution import Matrix, Solution
+from ffinx.model.families import IntegralSum, NamedIntegral
+from ffinx.model.problems import FamilyProblem, TwistProblem
+from ffinx.model.twists import Form
 from ffinx.output.products import Product, form_products, function_product, quotient_product
-from ffinx.problem.expressions.exact import Arithmetic
-from ffinx.problem.expressions.parser import parse
-from ffinx.problem.model import FamilyProblem, Form, IntegralSum, NamedIntegral, TwistProblem
-from ffinx.problem.twists.forms import read_form
+from ffinx.reading.expressions.exact import Arithmetic
+from ffinx.reading.expressions.parser import parse
+from ffinx.reading.twists.forms import read_form
 from reconstruct import RationalFunction
 
 

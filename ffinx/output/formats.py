@@ -6,11 +6,11 @@ from typing import Any
 
 from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
+from ffinx.model.problems import FamilyProblem, Problem
 from ffinx.output.latex import latex
 from ffinx.output.names import spelling
 from ffinx.output.rules import form, mathematica
 from ffinx.output.text import text
-from ffinx.problem.model import FamilyProblem, Problem
 from reconstruct import RationalFunction
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from ffinx.exact.solution import Solution
+from ffinx.model.twists import DELTA
 from ffinx.output.equations import Annihilation, Contents, Equation, Item, NumberedForm, NumberedSum, Pairing
 from ffinx.output.names import renamings, spelling
 from ffinx.output.products import Power, Product, add_up, signed_terms
-from ffinx.problem.model import DELTA
 
 # How many characters, not counting markup, fit in a line beside a left-hand side.
 _WIDTH = 60

@@ -12,7 +12,9 @@ from functools import cache
 from importlib.resources import files
 
 from ffinx.errors import InputError
-from ffinx.problem.model import DELTA, FamilyProblem, IntegralSum, Problem, has_deltas
+from ffinx.model.families import IntegralSum
+from ffinx.model.problems import FamilyProblem, Problem, has_deltas
+from ffinx.model.twists import DELTA
 
 # The functions that the rules and statements are written with.
 HEADS = frozenset({"chart", "derive", "form", "intersect", "left", "master", "right", "target"})

@@ -18,8 +18,8 @@ from flint import fmpq
 from ffinx.algebra.polynomials import Polynomial, Ring, coefficients, factorize
 from ffinx.charts.listing import ChartTable, ListedChart
 from ffinx.errors import InputError
+from ffinx.model.problems import Problem, TwistProblem
 from ffinx.output.chart_tables import title
-from ffinx.problem.model import Problem, TwistProblem
 
 # A coordinate at infinity is `math.inf`.
 Point: TypeAlias = tuple[complex, ...]

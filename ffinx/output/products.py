@@ -8,7 +8,7 @@ from flint import fmpq
 
 from ffinx.algebra.polynomials import Polynomial, Ring, polynomial_text
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.model import DELTA, Form
+from ffinx.model.twists import DELTA, Form
 from reconstruct import RationalFunction
 from reconstruct.function import product_text
 

@@ -15,10 +15,12 @@ from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from ffinx.exact.solution import Solution
+from ffinx.model.families import NamedIntegral
+from ffinx.model.problems import FamilyProblem, has_deltas
+from ffinx.model.twists import DELTA
 from ffinx.output.equations import Annihilation, Contents, Item, NumberedSum, Pairing, Reduction
 from ffinx.output.names import renamings, spelling
 from ffinx.output.products import Product, add_up, infix, signed_terms
-from ffinx.problem.model import DELTA, FamilyProblem, NamedIntegral, has_deltas
 
 # FORM limits the size of one term, arguments included, so a longer numerator becomes a sum of several num.
 _TERMS_IN_NUM = 250

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ffinx.exact.solution import Solution
+from ffinx.model.families import NamedIntegral, sector_number, sector_of
 from ffinx.output.equations import Annihilation, Contents, Equation, Item, NumberedForm, NumberedSum, Pairing
 from ffinx.output.products import add_up, infix
-from ffinx.problem.model import NamedIntegral, sector_number, sector_of
 
 
 def text(solution: Solution) -> Iterator[str]:

@@ -9,7 +9,7 @@ from math import comb
 from typing import NamedTuple
 
 from ffinx.algebra.polynomials import variable_degree
-from ffinx.problem.model import FamilyProblem, Problem, TwistProblem
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
 from ffinx.twist.variety import singular_polynomials
 
 # Up to these, residues plan within half a second, and their probes cost no more than the interpolation.

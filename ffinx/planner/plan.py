@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.charts.search import ChartedPairing
-from ffinx.problem.model import Quantity
+from ffinx.model.families import Quantity
 from ffinx.program.program import Program
 
 

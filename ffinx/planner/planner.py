@@ -12,16 +12,17 @@ from ffinx.budget import Budget, Progress
 from ffinx.charts.search import ChartedPairing
 from ffinx.checkpoints import Checkpoints
 from ffinx.errors import MethodError
+from ffinx.model.families import Quantity
+from ffinx.model.problems import Problem, TwistProblem, asks_for_nothing
 from ffinx.planner.plan import Block, Plan
 from ffinx.planner.routes import decompose, project
 from ffinx.planner.watchdog import watched
-from ffinx.problem.model import Problem, Quantity, TwistProblem, asks_for_nothing
-from ffinx.problem.operator import first_order_system
 from ffinx.program.program import finish
 from ffinx.program.recording import Nodes
 from ffinx.psi.denominators import likely_denominators
 from ffinx.psi.intersect import intersect, intersect_in_given_charts
 from ffinx.psi.workspace import Workspace
+from ffinx.reading.operator import first_order_system
 from reconstruct.cores import thread_count
 
 

@@ -9,7 +9,8 @@ from ffinx.charts.coordinates import has_free_frame
 from ffinx.charts.divisors import factor_boundaries, integer_boundaries, unregulated_end
 from ffinx.charts.steps import AlgebraicCentreError
 from ffinx.errors import MethodError
-from ffinx.problem.model import Form, TwistProblem
+from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form
 from ffinx.psi.workspace import Workspace
 from ffinx.twist.boundaries import Boundary
 from ffinx.twist.variety import singular_polynomials, without_constants

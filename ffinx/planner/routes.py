@@ -9,9 +9,9 @@ from functools import cached_property
 from ffinx.bases.basis import Decomposition
 from ffinx.budget import BudgetError, SizeError
 from ffinx.errors import MethodError
+from ffinx.model.problems import FamilyProblem, Problem
 from ffinx.planner.estimate import residues_are_cheap
 from ffinx.planner.resonance import Ends, eliminate_with_boundaries
-from ffinx.problem.model import FamilyProblem, Problem
 from ffinx.psi.workspace import Workspace
 
 # A problem that is too large for one route is rarely small for the other, and deserves a quick refusal.

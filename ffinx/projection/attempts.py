@@ -21,7 +21,7 @@ from ffinx.charts.regions import RegionFinder
 from ffinx.charts.search import Coordinates
 from ffinx.charts.steps import AlgebraicCentreError
 from ffinx.errors import CheckError, MethodError
-from ffinx.problem.model import Form, Twist
+from ffinx.model.twists import Form, Twist
 from ffinx.psi.exponents import ResonanceError
 
 FAILURES_OF_AN_APPROACH = 2

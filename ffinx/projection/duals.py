@@ -7,7 +7,7 @@ import numpy as np
 
 from ffinx.charts.pairing import Pairing
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
-from ffinx.problem.model import Form, Twist
+from ffinx.model.twists import Form, Twist
 from ffinx.program.limit import leading_columns
 from ffinx.program.linear import independent_rows
 from ffinx.projection.attempts import Approach, Attempt, RankError

@@ -15,7 +15,7 @@ from ffinx.budget import SizeError
 from ffinx.charts.pairing import Pairing
 from ffinx.charts.search import ChartedPairing, chart_pairing
 from ffinx.errors import CheckError
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 from ffinx.program.limit import leading_columns
 from ffinx.program.linear import independent_rows, independent_samples
 from ffinx.program.recording import Nodes

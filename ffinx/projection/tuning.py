@@ -14,7 +14,7 @@ from ffinx.charts.pairing import Pairing, Regulators
 from ffinx.charts.regions import RegionFinder
 from ffinx.charts.search import Coordinates, chart_pairing
 from ffinx.charts.steps import AlgebraicCentreError
-from ffinx.problem.model import Form, Twist
+from ffinx.model.twists import Form, Twist
 from ffinx.twist.forms import poles_of, with_factors
 
 # Costs are products a probe. Below the first two, a trial takes longer than it could save.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ffinx.algebra.polynomials import Polynomial, distinct, factorize, merged_powers
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from ffinx.algebra.polynomials import (
 )
 from ffinx.algebra.quotients import Quotient
 from ffinx.charts.coordinates import has_free_frame, tied_factors
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 from ffinx.psi.blocks import Block, exponential_poles, unregulated_poles
 from ffinx.twist.forms import derivative_form, factored_term
 

@@ -23,7 +23,7 @@ from ffinx.charts.pairing import Pairing, Regulators, regulators_on
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.charts.steps import AlgebraicCentreError
 from ffinx.errors import CheckError, MethodError
-from ffinx.problem.model import Form
+from ffinx.model.twists import Form
 from ffinx.program.laurent import LaurentExpansion
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape

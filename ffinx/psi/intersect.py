@@ -12,7 +12,8 @@ from ffinx.charts.given import given_chart
 from ffinx.charts.pairing import Pairing
 from ffinx.charts.steps import AlgebraicCentreError
 from ffinx.errors import CheckError, MethodError
-from ffinx.problem.model import Form, Twist, TwistProblem, has_deltas
+from ffinx.model.problems import TwistProblem, has_deltas
+from ffinx.model.twists import Form, Twist
 from ffinx.program.recording import Nodes
 from ffinx.psi.blocks import Block, column_blocks, row_blocks, unregulated_poles
 from ffinx.psi.boundary import crosses_normally, on_a_boundary

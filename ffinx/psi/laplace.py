@@ -16,7 +16,7 @@ from flint import fmpq
 from ffinx.algebra.polynomials import Ring, merged_powers
 from ffinx.algebra.quotients import Quotient
 from ffinx.charts.pairing import Regulators
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 from ffinx.psi.blocks import Block
 from ffinx.twist.forms import factored_term
 

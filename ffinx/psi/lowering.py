@@ -16,7 +16,7 @@ import numpy as np
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.algebra.quotients import Quotient
 from ffinx.charts.pairing import Pairing
-from ffinx.problem.model import Form, Term
+from ffinx.model.twists import Form, Term
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from ffinx.psi.exponents import Exponents

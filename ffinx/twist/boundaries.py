@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ffinx.algebra.polynomials import Polynomial
-from ffinx.problem.model import Form
+from ffinx.model.twists import Form
 
 
 @dataclass(frozen=True, eq=False)

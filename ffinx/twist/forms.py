@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ffinx.algebra.polynomials import Polynomial, Ring, distinct, factorize, merged_powers
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 
 
 def product_form(ring: Ring, powers: Iterable[tuple[Polynomial, int]]) -> Form:

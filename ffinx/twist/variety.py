@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ffinx.algebra.critical_points import count_masters
 from ffinx.algebra.polynomials import Polynomial, degree, distinct, factorize
-from ffinx.problem.model import Form, Twist
+from ffinx.model.twists import Form, Twist
 from ffinx.twist.forms import poles_of
 
 

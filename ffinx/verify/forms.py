@@ -4,10 +4,11 @@ import random
 from collections.abc import Sequence
 
 from ffinx.algebra.polynomials import factorize
-from ffinx.problem.expressions.exact import Arithmetic
-from ffinx.problem.expressions.parser import parse
-from ffinx.problem.model import Form, Term, Twist, TwistProblem
-from ffinx.problem.twists.forms import read_form
+from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form, Term, Twist
+from ffinx.reading.expressions.exact import Arithmetic
+from ffinx.reading.expressions.parser import parse
+from ffinx.reading.twists.forms import read_form
 from ffinx.twist.forms import derivative_form, with_factors
 
 

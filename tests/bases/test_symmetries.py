@@ -5,7 +5,7 @@ from flint import fmpq
 
 from ffinx.bases.symmetries import Symmetries
 from ffinx.family.sectors import sector_counts
-from ffinx.problem.model import NamedIntegral
+from ffinx.model.families import NamedIntegral
 
 
 class Within:

@@ -10,7 +10,7 @@ import pytest
 from flint import nmod, nmod_mat
 
 from ffinx.exact.request import Request
-from ffinx.problem.reader import read_problem
+from ffinx.reading.reader import read_problem
 from scripts.benchmark.__main__ import main
 from scripts.benchmark.cases import problem_text
 from scripts.benchmark.peer.identities import identities

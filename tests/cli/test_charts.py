@@ -6,7 +6,7 @@ import pytest
 
 from ffinx.exact.survey import find_charts
 from ffinx.output.plot import numeric_points
-from ffinx.problem.reader import load_problem
+from ffinx.reading.reader import load_problem
 
 SUNRISE = "starters/sunrise.toml"
 # A line and a circle, which meet at (±sqrt(s - 1), 1).

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_mat
 from ffinx.algebra.quotients import Quotient
 from ffinx.errors import MethodError
 from ffinx.family.partial_fractions import PartialFractions
-from ffinx.problem.model import sector_of
+from ffinx.model.families import sector_of
 
 
 def fractions_of(family):

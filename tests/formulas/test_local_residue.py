@@ -11,7 +11,7 @@ from ffinx import local_residue
 from ffinx.errors import InputError, MethodError
 from ffinx.formulas.local import rescale
 from ffinx.formulas.pullback import pull_back
-from ffinx.problem.reader import read_problem
+from ffinx.reading.reader import read_problem
 
 z, z1, z2, z3, s, g1, g2, g3, g4 = sympy.symbols("z z1 z2 z3 s g1 g2 g3 g4")
 every_way = pytest.mark.parametrize(

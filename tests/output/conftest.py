@@ -4,8 +4,8 @@ import pytest
 
 from ffinx.algebra.polynomials import Ring
 from ffinx.exact.solution import Solution
-from ffinx.problem.model import NamedIntegral
-from ffinx.problem.reader import read_problem
+from ffinx.model.families import NamedIntegral
+from ffinx.reading.reader import read_problem
 from quotients import parse_quotient
 from reconstruct import RationalFunction
 

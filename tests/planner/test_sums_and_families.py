@@ -11,7 +11,7 @@ import sympy
 from ffinx.errors import InputError
 from ffinx.exact.request import Request
 from ffinx.output.formats import render
-from ffinx.problem.reader import read_problem
+from ffinx.reading.reader import read_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*numerators complete")
 KINEMATICS = {"loop_momenta": "k", "external_momenta": "p", "scalar_products": {"p*p": "s"}}

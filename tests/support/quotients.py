@@ -1,5 +1,5 @@
-from ffinx.problem.expressions.exact import Arithmetic, quotient_value
-from ffinx.problem.expressions.parser import parse
+from ffinx.reading.expressions.exact import Arithmetic, quotient_value
+from ffinx.reading.expressions.parser import parse
 
 
 def parse_quotient(text, ring):

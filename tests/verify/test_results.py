@@ -8,7 +8,7 @@ import pytest
 from ffinx.errors import InputError
 from ffinx.exact.solve import checked_plan, solve, solve_at
 from ffinx.output.formats import render
-from ffinx.problem.reader import read_problem
+from ffinx.reading.reader import read_problem
 from ffinx.verify.results.compare import check_result
 from ffinx.verify.results.reader import read_result
 

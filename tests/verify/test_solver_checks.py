@@ -8,7 +8,7 @@ from ffinx.bases.basis import Basis
 from ffinx.errors import CheckError, MethodError
 from ffinx.exact.solve import checked_plan
 from ffinx.family.baikov import Baikov
-from ffinx.problem.model import Form, Term
+from ffinx.model.twists import Form, Term
 from ffinx.program.recording import ONE
 from ffinx.projection.twists import decomposition
 from ffinx.psi.numbers import Numbers

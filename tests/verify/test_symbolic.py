@@ -6,10 +6,10 @@ import reconstruct
 from ffinx.errors import MethodError
 from ffinx.exact.solve import checked_plan, solve
 from ffinx.exact.symbolic import solve_symbolically
-from ffinx.problem.limits import Limits
-from ffinx.problem.reader import read_problem
+from ffinx.model.limits import Limits
 from ffinx.program.box import Box
 from ffinx.psi.residues import ResiduePairer
+from ffinx.reading.reader import read_problem
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,8 @@ from ffinx.elimination.solution import Combinations, select_for, solve
 from ffinx.errors import CheckError, MethodError
 from ffinx.family.rapidity import require_regulated
 from ffinx.family.sectors import SectorCounter
-from ffinx.problem.model import Family, FamilyProblem, Integral, Quantity, Sector, sector_number
+from ffinx.model.families import Family, Integral, Quantity, Sector, sector_number
+from ffinx.model.problems import FamilyProblem
 from ffinx.program.linear import identity, independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape

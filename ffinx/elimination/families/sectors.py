@@ -13,7 +13,7 @@ from ffinx.elimination.identities import keys_of
 from ffinx.elimination.seeds import Block
 from ffinx.elimination.selection import System
 from ffinx.family.sectors import SectorCounter
-from ffinx.problem.model import Sector, sector_number
+from ffinx.model.families import Sector, sector_number
 
 # Without a count to meet, seeds of a lower degree are never trusted.
 LEAST_TRUSTED_DEGREE = 4

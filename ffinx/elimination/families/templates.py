@@ -13,7 +13,7 @@ import numpy as np
 from ffinx.algebra.quotients import Quotient
 from ffinx.elimination.identities import CONSTANT, Template
 from ffinx.errors import MethodError
-from ffinx.problem.model import Family
+from ffinx.model.families import Family
 from ffinx.program.linear import coordinates, identity, relations
 from ffinx.program.recording import MINUS_ONE, Nodes
 from ffinx.program.tape import Tape

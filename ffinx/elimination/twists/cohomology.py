@@ -18,7 +18,7 @@ from ffinx.elimination.seeds import Layer
 from ffinx.elimination.selection import Selection, System
 from ffinx.elimination.solution import random_combination, solve
 from ffinx.elimination.twists.templates import Templates
-from ffinx.problem.model import Form
+from ffinx.model.twists import Form
 from ffinx.program.linear import identity
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape

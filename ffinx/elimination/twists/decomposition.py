@@ -14,7 +14,8 @@ from ffinx.bases.basis import Decomposition
 from ffinx.bases.twists import decompose_on_simple_forms
 from ffinx.elimination.twists.cohomology import coordinates
 from ffinx.elimination.twists.templates import Templates
-from ffinx.problem.model import Form, TwistProblem
+from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form
 from ffinx.program.limit import leading_columns
 from ffinx.program.linear import independent_rows
 from ffinx.program.recording import Nodes

@@ -14,7 +14,7 @@ from ffinx.algebra.polynomials import Polynomial, merged_powers
 from ffinx.elimination.identities import CONSTANT, Template
 from ffinx.elimination.seeds import Block
 from ffinx.elimination.solution import Combinations
-from ffinx.problem.model import Form, Term, Twist
+from ffinx.model.twists import Form, Term, Twist
 from ffinx.program.recording import MINUS_ONE, ONE, ZERO
 from ffinx.program.tape import Tape
 from ffinx.twist.forms import factored_term

@@ -19,7 +19,7 @@ import numpy as np
 from ffinx.bases.integrals import simplicity
 from ffinx.errors import CheckError
 from ffinx.family.baikov import Baikov
-from ffinx.problem.model import Family, Integral, Sector, sector_of
+from ffinx.model.families import Family, Integral, Sector, sector_of
 from ffinx.program.linear import independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.projection.families.hidden import HiddenMasters

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ffinx.bases.integrals import simple_integrals, simplicity
-from ffinx.problem.model import Integral, Sector, sector_of
+from ffinx.model.families import Integral, Sector, sector_of
 from ffinx.program.linear import independent_samples
 from ffinx.projection.families.openings import Cuts, Openings, located
 from ffinx.projection.functionals import Functionals

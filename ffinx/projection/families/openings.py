@@ -11,7 +11,8 @@ from ffinx.budget import BudgetError
 from ffinx.errors import MethodError
 from ffinx.family.baikov import Baikov
 from ffinx.family.sectors import sector_counts
-from ffinx.problem.model import Family, Integral, Sector, Twist
+from ffinx.model.families import Family, Integral, Sector
+from ffinx.model.twists import Twist
 from ffinx.projection.attempts import Approach
 from ffinx.projection.families.pool import InteriorPool, SectorPool
 from ffinx.projection.functionals import Functionals

@@ -9,7 +9,8 @@ from typing import cast
 from ffinx.algebra.polynomials import Ring, monomials
 from ffinx.bases.integrals import simple_integrals
 from ffinx.family.baikov import Baikov
-from ffinx.problem.model import Form, Integral, Sector, Twist, sector_of
+from ffinx.model.families import Integral, Sector, sector_of
+from ffinx.model.twists import Form, Twist
 from ffinx.twist.forms import product_form
 
 

@@ -17,7 +17,8 @@ from ffinx.family.baikov import Baikov
 from ffinx.family.numeric import with_values
 from ffinx.family.rapidity import require_regulated
 from ffinx.family.sectors import sector_counts
-from ffinx.problem.model import Family, FamilyProblem, Integral, Quantity, Sector, sector_of
+from ffinx.model.families import Family, Integral, Quantity, Sector, sector_of
+from ffinx.model.problems import FamilyProblem
 from ffinx.program.recording import MINUS_ONE, ONE, Nodes
 from ffinx.projection.families.cuts import Item, TopSector
 from ffinx.psi.workspace import Workspace

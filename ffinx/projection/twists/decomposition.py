@@ -10,7 +10,8 @@ from ffinx.bases.basis import Basis, Decomposition
 from ffinx.bases.twists import dependent_master
 from ffinx.charts.coordinates import has_free_frame
 from ffinx.errors import InputError, MethodError
-from ffinx.problem.model import Form, Twist, TwistProblem
+from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form, Twist
 from ffinx.projection.attempts import Approach
 from ffinx.projection.functionals import Functionals
 from ffinx.projection.twists.pool import TwistPool

@@ -5,7 +5,7 @@ from itertools import islice
 
 from ffinx.algebra.polynomials import Polynomial, Ring, monomials
 from ffinx.bases.forms import simple_forms
-from ffinx.problem.model import Form
+from ffinx.model.twists import Form
 from ffinx.twist.forms import product_form
 
 

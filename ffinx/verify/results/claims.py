@@ -10,10 +10,12 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import nmod
 
 from ffinx.errors import InputError
-from ffinx.problem.expressions.evaluation import Evaluator
-from ffinx.problem.expressions.tree import Call, Expression, Node
-from ffinx.problem.limits import Limits
-from ffinx.problem.model import Form, Problem, Quantity
+from ffinx.model.families import Quantity
+from ffinx.model.limits import Limits
+from ffinx.model.problems import Problem
+from ffinx.model.twists import Form
+from ffinx.reading.expressions.evaluation import Evaluator
+from ffinx.reading.expressions.tree import Call, Expression, Node
 from ffinx.verify.probes import Key
 
 # An integral, a sum of integrals, or the text of a form.

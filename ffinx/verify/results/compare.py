@@ -10,8 +10,9 @@ from flint import nmod
 
 from ffinx.budget import Progress
 from ffinx.errors import InputError
-from ffinx.problem.expressions.evaluation import PoleError
-from ffinx.problem.model import FamilyProblem, IntegralSum, Problem, TwistProblem
+from ffinx.model.families import IntegralSum
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.reading.expressions.evaluation import PoleError
 from ffinx.verify.probes import DECOMPOSE, OPERATOR, Probe
 from ffinx.verify.report import Outcome, counted
 from ffinx.verify.results.claims import Entry, Item, Relation, Result, targets_of

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from ffinx.problem.expressions.tree import Call, Expression, Node, Number, Sum, walk
-from ffinx.problem.integrals.heads import identify, unknown_family
-from ffinx.problem.integrals.sums import SumReader, WrittenSum, indices_of, linear_terms
-from ffinx.problem.limits import Limits
-from ffinx.problem.model import FamilyProblem, IntegralSum, NamedIntegral, Quantity
+from ffinx.model.families import IntegralSum, NamedIntegral, Quantity
+from ffinx.model.limits import Limits
+from ffinx.model.problems import FamilyProblem
+from ffinx.reading.expressions.tree import Call, Expression, Node, Number, Sum, walk
+from ffinx.reading.integrals.heads import identify, unknown_family
+from ffinx.reading.integrals.sums import SumReader, WrittenSum, indices_of, linear_terms
 from ffinx.verify.probes import DECOMPOSE
 from ffinx.verify.results.claims import Result, targets_of
 from ffinx.verify.results.rules import Rules, calls_in

@@ -5,7 +5,7 @@ They are two lists: {number, {{number, "coefficient"}, …}} for each integral, 
 
 import re
 
-from ffinx.problem.expressions.tree import Call, Expression, Node, Number, Product, Sum
+from ffinx.reading.expressions.tree import Call, Expression, Node, Number, Product, Sum
 
 _START = re.compile(r"\s*\{\s*\{\s*\{\s*\d+\s*,\s*\{\s*[{}]")
 

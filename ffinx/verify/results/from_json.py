@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from ffinx.exact.point import check_prime
-from ffinx.problem.expressions.tree import names_in
-from ffinx.problem.integrals.quantities import read_quantities
-from ffinx.problem.limits import Limits
-from ffinx.problem.messages import blamed
-from ffinx.problem.model import FamilyProblem, Problem, TwistProblem
-from ffinx.problem.points import parse_point
-from ffinx.problem.sources.entries import read_expression
-from ffinx.problem.sources.keys import Entry as Value
+from ffinx.model.limits import Limits
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.reading.expressions.tree import names_in
+from ffinx.reading.integrals.quantities import read_quantities
+from ffinx.reading.messages import blamed
+from ffinx.reading.points import parse_point
+from ffinx.reading.sources.entries import read_expression
+from ffinx.reading.sources.keys import Entry as Value
 from ffinx.verify.forms import parse_form
 from ffinx.verify.probes import DECOMPOSE, INTERSECT, Key
 from ffinx.verify.results.claims import Entry, Formula, Item, Relation, Result, targets_of

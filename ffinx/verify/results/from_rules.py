@@ -3,11 +3,11 @@
 import re
 
 from ffinx.exact.point import check_prime
-from ffinx.problem.expressions.tree import Expression
-from ffinx.problem.limits import Limits
-from ffinx.problem.messages import blamed
-from ffinx.problem.model import FamilyProblem, Problem
-from ffinx.problem.points import parse_point
+from ffinx.model.limits import Limits
+from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.reading.expressions.tree import Expression
+from ffinx.reading.messages import blamed
+from ffinx.reading.points import parse_point
 from ffinx.verify.results.claims import Result
 from ffinx.verify.results.family_rules import FamilyRules
 from ffinx.verify.results.operator import add_operator, split_operator

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ffinx.model.problems import Problem
 from ffinx.planner.plan import Plan
-from ffinx.problem.expressions.tree import Call, Expression, Node, Number, names_in
-from ffinx.problem.model import Problem
+from ffinx.reading.expressions.tree import Call, Expression, Node, Number, names_in
 from ffinx.verify.probes import OPERATOR
 from ffinx.verify.report import Outcome
 from ffinx.verify.results.claims import Entry, Formula, Result

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from ffinx.errors import InputError
+from ffinx.model.limits import Limits
+from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.model.twists import DELTA
 from ffinx.output.names import HEADS, spelling
-from ffinx.problem.expressions.parser import parse
-from ffinx.problem.expressions.tree import Call, Expression, Name, Node, Product, Sum, names_in, walk
-from ffinx.problem.families.parameters import momenta_of
-from ffinx.problem.integrals.notations import blank, plain_notation, spellings
-from ffinx.problem.limits import Limits
-from ffinx.problem.model import DELTA, FamilyProblem, Problem
-from ffinx.problem.sources.files import read_text
+from ffinx.reading.expressions.parser import parse
+from ffinx.reading.expressions.tree import Call, Expression, Name, Node, Product, Sum, names_in, walk
+from ffinx.reading.families.parameters import momenta_of
+from ffinx.reading.integrals.notations import blank, plain_notation, spellings
+from ffinx.reading.sources.files import read_text
 from ffinx.verify.results.claims import Formula, Result
 from ffinx.verify.results.fire_tables import as_rules, is_fire_table, without_quotes
 from ffinx.verify.results.from_json import read_json

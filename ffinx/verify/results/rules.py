@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from ffinx.problem.expressions.evaluation import Evaluator
-from ffinx.problem.expressions.tree import Call, Expression, Name, Node, names_in, walk
-from ffinx.problem.limits import Limits
-from ffinx.problem.model import Problem
+from ffinx.model.limits import Limits
+from ffinx.model.problems import Problem
+from ffinx.reading.expressions.evaluation import Evaluator
+from ffinx.reading.expressions.tree import Call, Expression, Name, Node, names_in, walk
 from ffinx.verify.probes import DECOMPOSE, Key
 from ffinx.verify.results.claims import Formula, Item, Relation, Result
 

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from ffinx.problem.expressions.exact import Arithmetic
-from ffinx.problem.expressions.tree import Call, Node, names_in
-from ffinx.problem.model import Form, TwistProblem
-from ffinx.problem.twists.forms import read_dual_form, read_form
+from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form
+from ffinx.reading.expressions.exact import Arithmetic
+from ffinx.reading.expressions.tree import Call, Node, names_in
+from ffinx.reading.twists.forms import read_dual_form, read_form
 from ffinx.verify.probes import INTERSECT
 from ffinx.verify.results.claims import Entry, Formula, Result
 from ffinx.verify.results.rules import Rules

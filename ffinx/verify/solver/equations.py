@@ -12,17 +12,11 @@ from flint import nmod, nmod_mat
 from ffinx.errors import MethodError
 from ffinx.exact.symbolic import interpret
 from ffinx.family.baikov import Baikov
+from ffinx.family.span import Span
+from ffinx.model.families import Sector, sector_of
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.model.twists import Form, Twist
 from ffinx.planner.plan import Plan
-from ffinx.problem.families.span import Span
-from ffinx.problem.model import (
-    FamilyProblem,
-    Form,
-    Problem,
-    Sector,
-    Twist,
-    TwistProblem,
-    sector_of,
-)
 from ffinx.twist.forms import derivative_form
 from ffinx.verify.forms import parse_form
 from ffinx.verify.probes import INTERSECT, Probe, Tables, as_tables, submatrix

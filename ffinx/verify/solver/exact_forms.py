@@ -11,17 +11,10 @@ from flint import nmod, nmod_mat
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.bases.forms import power_products
 from ffinx.errors import CheckError, MethodError
+from ffinx.model.families import Family, Integral, NamedIntegral, sector_of
+from ffinx.model.problems import FamilyProblem, TwistProblem
+from ffinx.model.twists import Form, Twist
 from ffinx.planner.resonance import Ends
-from ffinx.problem.model import (
-    Family,
-    FamilyProblem,
-    Form,
-    Integral,
-    NamedIntegral,
-    Twist,
-    TwistProblem,
-    sector_of,
-)
 from ffinx.psi.blocks import unregulated_poles
 from ffinx.psi.workspace import Workspace
 from ffinx.twist.forms import with_factors

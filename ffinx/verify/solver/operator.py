@@ -9,7 +9,7 @@ from flint import nmod_mat, nmod_poly
 
 from ffinx.errors import CheckError
 from ffinx.exact.symbolic import interpret
-from ffinx.problem.operator import first_order_system
+from ffinx.reading.operator import first_order_system
 from ffinx.verify.probes import DECOMPOSE, OPERATOR, Tables, as_tables, is_zero, submatrix
 from ffinx.verify.solver.equations import SECONDS_PER_WORD
 from ffinx.verify.solver.trial import Trial

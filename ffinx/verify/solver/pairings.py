@@ -17,7 +17,8 @@ from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.charts.steps import AlgebraicCentreError
 from ffinx.errors import CheckError, MethodError
 from ffinx.formulas.charts import given_charts, intersection_matrix
-from ffinx.problem.model import Form, Term, Twist, TwistProblem
+from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form, Term, Twist
 from ffinx.program.program import finish
 from ffinx.program.tape import residue
 from ffinx.psi.exponents import ResonanceError

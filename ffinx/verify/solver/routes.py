@@ -7,9 +7,10 @@ from typing import cast
 from ffinx.bases.parts import top_sectors
 from ffinx.errors import CheckError, MethodError
 from ffinx.family.partial_fractions import PartialFractions
+from ffinx.model.families import Integral, Sector, sector_of
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
 from ffinx.planner.estimate import residues_are_feasible
 from ffinx.planner.plan import Plan
-from ffinx.problem.model import FamilyProblem, Integral, Problem, Sector, TwistProblem, sector_of
 from ffinx.verify.probes import DECOMPOSE, Tables, submatrix
 from ffinx.verify.report import counted
 from ffinx.verify.solver.trial import Trial, require_equal

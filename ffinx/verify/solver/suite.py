@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 from ffinx.budget import Budget, BudgetError, Progress
 from ffinx.errors import CheckError, FfinxError
 from ffinx.exact.solve import checked_plan
+from ffinx.model.problems import Problem, asks_for_nothing, has_deltas
 from ffinx.planner.plan import Plan
-from ffinx.problem.model import Problem, asks_for_nothing, has_deltas
-from ffinx.problem.operator import without_operator
+from ffinx.reading.operator import without_operator
 from ffinx.verify.report import Outcome
 from ffinx.verify.solver.apart import apart
 from ffinx.verify.solver.equations import check_integrability, check_quadratic_relation

@@ -13,8 +13,10 @@ from flint import nmod_mat
 from ffinx.budget import Budget, BudgetError
 from ffinx.errors import CheckError, FfinxError, MethodError
 from ffinx.exact.solve import checked_plan
+from ffinx.model.families import Quantity
+from ffinx.model.problems import Problem, TwistProblem
+from ffinx.model.twists import Form
 from ffinx.planner.plan import Plan
-from ffinx.problem.model import Form, Problem, Quantity, TwistProblem
 from ffinx.verify.forms import parse_form
 from ffinx.verify.probes import Probe, Tables
 from ffinx.verify.report import counted

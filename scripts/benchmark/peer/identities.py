@@ -9,7 +9,7 @@ from typing import TypeAlias
 from ffinx.algebra.matrices import solve
 from ffinx.algebra.polynomials import Ring
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.model import Family, Integral
+from ffinx.model.families import Family, Integral
 
 Pair: TypeAlias = tuple[int, int]
 # The image of a scalar product, as a sum of multiples of scalar products.

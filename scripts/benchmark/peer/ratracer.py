@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ffinx.problem.model import FamilyProblem
+from ffinx.model.problems import FamilyProblem
 
 from ..processes import NoFigureError, Run, Runner
 from .selection import Reduction, Selection, TooFewSeedsError, families, integral_name, lone_integrals

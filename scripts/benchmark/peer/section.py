@@ -2,8 +2,8 @@
 
 from hashlib import sha256
 
-from ffinx.problem.model import FamilyProblem
-from ffinx.problem.reader import load_problem
+from ffinx.model.problems import FamilyProblem
+from ffinx.reading.reader import load_problem
 
 from ..bench import Bench
 from ..cases import LISTS, REDUCTIONS, halved, problem_text

@@ -11,7 +11,8 @@ import numpy as np
 from ffinx.elimination.echelon import Echelon, Matrix
 from ffinx.elimination.point import Point
 from ffinx.family.numeric import with_values
-from ffinx.problem.model import FamilyProblem, Integral, Quantity
+from ffinx.model.families import Integral, Quantity
+from ffinx.model.problems import FamilyProblem
 
 from ..processes import NoFigureError
 from .identities import Equation

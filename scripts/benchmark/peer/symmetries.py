@@ -10,7 +10,7 @@ import numpy as np
 from ffinx.algebra.arrays import Integers
 from ffinx.algebra.polynomials import context
 from ffinx.algebra.quotients import Quotient
-from ffinx.problem.model import Family, Integral
+from ffinx.model.families import Family, Integral
 
 from .identities import Equation, in_propagators
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ffinx.family.parametric import LeePomeransky
 from ffinx.family.sectors import SectorCounter
-from ffinx.problem.model import Family, Integral, Sector, sector_number, sector_of
+from ffinx.model.families import Family, Integral, Sector, sector_number, sector_of
 
 from .identities import Equation, identities
 from .symmetries import Momenta, Symmetry

@@ -1,0 +1,83 @@
+"""The Symanzik polynomials of a family, and the sectors that they show to be scaleless."""
+
+from math import gcd, lcm
+
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from ffinx.algebra.matrices import common_denominator, determinant
+from ffinx.algebra.polynomials import Polynomial, content, context
+from ffinx.algebra.quotients import Quotient
+from ffinx.model.families import Family, Propagator, Sector, sector_of
+
+
+class Symanzik:
+    """U and F for the propagators divided by `scales`, which takes out the conventions of sign and size.
+
+    The `polynomials` are U and F times `multiple`, which clears their denominators in the parameters.
+    """
+
+    def __init__(self, family: Family) -> None:
+        self.scales = tuple(_scale(each, len(family.loop_momenta)) for each in family.propagators)
+        *self.polynomials, self.multiple = _symanzik(family, self.scales)
+        monomials = (self.polynomials[0] + self.polynomials[1]).monoms()
+        powers = {tuple(map(int, monomial[: len(self.scales)])) for monomial in monomials}
+        self._monomials = [(sector_of(each), each) for each in powers]
+
+    def is_zero(self, sector: Sector) -> bool:
+        """Lee's criterion: U + F is homogeneous of nonzero degree for some weights."""
+        rows = [[powers[line] for line in sector] for lines, powers in self._monomials if lines <= sector]
+        return not rows or fmpz_mat(rows).rank() == fmpz_mat([[*row, 1] for row in rows]).rank()
+
+
+def _scale(propagator: Propagator, loops: int) -> fmpq:
+    """The number that leaves coprime integers in the part of highest degree in the loop momenta.
+
+    It is negative only for a negative semidefinite quadratic part, as in m^2 - k^2. Elsewhere the sign is no
+    convention: it says on which side the pole is passed, and 1/(k·q + i0) is not -1/(-k·q + i0).
+    """
+    coefficients = {key: value for key, value in propagator.coefficients.items() if value}
+    quadratic = {key: value for key, value in coefficients.items() if key[1] < loops}
+    sizes = [
+        content(each.numerator) / content(each.denominator) for each in (quadratic or coefficients).values()
+    ]
+    scale = fmpq(gcd(*(int(size.p) for size in sizes)), lcm(*(int(size.q) for size in sizes)))
+    if not quadratic or any(value.number() is None for value in quadratic.values()):
+        return scale
+    matrix = fmpq_mat(loops, loops)
+    for key, value in quadratic.items():
+        matrix[key] = value.number()
+    has_no_positive_eigenvalue = all(each >= 0 for each in (matrix + matrix.transpose()).charpoly().coeffs())
+    return -scale if has_no_positive_eigenvalue else scale
+
+
+def _symanzik(family: Family, scales: tuple[fmpq, ...]) -> tuple[Polynomial, Polynomial, Polynomial]:
+    """U and F in one variable for each line and then the parameters, times the third polynomial.
+
+    With Σ x_i D_i = k·A·k + 2 k·Q + J they are det A and Q·adj(A)·Q - J det A.
+    """
+    size, loops, legs = len(scales), len(family.loop_momenta), len(family.external_momenta)
+    ring = context(size + len(family.ring.parameters))
+    parameters, one = ring.gens()[size:], ring.constant(1)
+    zero = Quotient(ring.constant(0))
+    form, constant = [[zero] * (loops + legs) for _ in range(loops + legs)], zero
+    for line, (propagator, scale) in enumerate(zip(family.propagators, scales, strict=True)):
+        variable = ring.gen(line) / scale
+        constant += propagator.constant.compose(parameters) * variable
+        for (i, j), coefficient in propagator.coefficients.items():
+            half = coefficient.compose(parameters) * variable / 2
+            form[i][j] += half
+            form[j][i] += half
+    denominator = common_denominator((entry for row in form for entry in row), one)
+    rows = [[(entry * denominator).numerator for entry in row] for row in form]
+
+    def minor(row_numbers: list[int], column_numbers: list[int]) -> Polynomial:
+        return determinant([[rows[i][j] for j in column_numbers] for i in row_numbers], one)
+
+    inner = list(range(loops))
+    first = minor(inner, inner)
+    second = -constant * first
+    for i, row in enumerate(family.gram, loops):
+        for j, product in enumerate(row, loops):
+            if product:
+                second -= product.compose(parameters) * minor([*inner, i], [*inner, j]) / denominator
+    return first * second.denominator, second.numerator, denominator**loops * second.denominator

@@ -1,0 +1,261 @@
+"""The expression parser. It takes time linear in the text, and recurses only into brackets and powers.
+
+sum     = product {("+" | "-") product}
+product = signed {["*" | "/"] signed}
+signed  = {"+" | "-"} atom ["." atom] [superscript | "^" signed]
+atom    = number | name | name "(" list ")" | name "[" list "]" | "(" sum ")" | "{" list "}"
+list    = [sum ["->" sum] {"," sum ["->" sum]}]
+"""
+
+import re
+import sys
+from collections.abc import Callable, Collection, Mapping
+from typing import TypeAlias
+
+from flint import fmpz
+
+from ffinx.errors import FfinxError, LimitError
+from ffinx.model.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
+from ffinx.reading.expressions.tokens import Token, tokenize
+from ffinx.reading.expressions.tree import Call, Expression, Name, Node, Number, Power, Product, Source, Sum
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_DOTS = (".", "·", "⋅", "∙")
+_OPERAND_STARTS = ("name", "number", "(")
+_DECIMAL = re.compile(r"(\d*)(\.?)(\d*)(?:`[\d.]*)?(?:([eE]|\*\^)([-+−]?)(\d+))?")
+# `log(1 - z)` must not pass for a product with a parameter called log.
+_FUNCTION = re.compile(
+    r"a?(rc)?(sin|cos|tan|cot|sec|csc)h?|log(2|10)?|ln|abs|sign|erfc?|gamma|beta|zeta|cbrt|root|det|li2?"
+    r"|polylog|factorial|binomial|re|im|Γ",
+    re.IGNORECASE,
+)
+_FRAMES_PER_LEVEL = 8
+
+# For each name and number of arguments, the arithmetic that such a call spells, from its start and arguments.
+Spellings: TypeAlias = Mapping[tuple[str, int], Callable[..., Node]]
+
+
+def parse(
+    text: str,
+    where: str = "expression",
+    limits: Limits = DEFAULT_LIMITS,
+    *,
+    functions: Collection[str] = (),
+    spellings: Spellings | None = None,
+    momenta: Collection[str] = (),
+    numeric: bool = False,
+) -> Expression:
+    """The syntax tree of a text. `where` opens every error message.
+
+    `functions` are further names for which `name(x)` is a call, as are those of the `spellings`. A dot
+    after one of the `momenta` binds first, so that `k.p^2` is the square of a scalar product, as in FORM.
+    `numeric` says that the text holds no names, which settles that `2e-3` is a number.
+    """
+    limits.check("characters", len(text), f"{where}: a length of {len(text)}")
+    if limits.nesting > DEFAULT_LIMITS.nesting:
+        frames = 1000 + _FRAMES_PER_LEVEL * min(limits.nesting, DEEPEST_NESTING)
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), frames))
+    # Mathematica and FORM break long lines with a backslash, even within a number.
+    source = Source(re.sub(r"\\\r?\n[ \t]*", "", text), where)
+    tree = _Parser(source, limits, functions, spellings or {}, momenta, numeric).whole()
+    return Expression(source.text, where, tree)
+
+
+class _Parser:
+    def __init__(
+        self,
+        source: Source,
+        limits: Limits,
+        functions: Collection[str],
+        spellings: Spellings,
+        momenta: Collection[str],
+        numeric: bool,
+    ) -> None:
+        self.source, self.limits, self.numeric = source, limits, numeric
+        self.functions = {*functions, *(name for name, _ in spellings)}
+        self.spellings, self.momenta = spellings, momenta
+        self.tokens = tokenize(source)
+        self.previous = self.next = next(self.tokens)
+        self.depth, self.deepest = 0, min(limits.nesting, DEEPEST_NESTING) + 1
+        self.e_is_a_name = bool(re.search(r"(?<![\w.])e\b", source.text))
+
+    def take(self) -> Token:
+        self.previous, self.next = self.next, next(self.tokens, self.next)
+        return self.previous
+
+    def unexpected(self, wanted: str) -> FfinxError:
+        found = "the end" if self.next.kind == "end" else repr(self.next.text[:40])
+        return self.source.error(self.next.start, f"expected {wanted}, but found {found}")
+
+    def past_limit(self, token: Token, name: str, what: str) -> FfinxError:
+        return self.source.error(token.start, str(self.limits.error(name, what)), LimitError)
+
+    def whole(self) -> Node:
+        tree = self.sum()
+        if self.next.kind != "end":
+            raise self.unexpected("an operator or the end")
+        return tree
+
+    def sum(self) -> Node:
+        start = self.next.start
+        terms = [(1, self.product())]
+        while self.next.kind in ("+", "-"):
+            terms.append((1 if self.take().kind == "+" else -1, self.product()))
+        return Sum(start, terms) if len(terms) > 1 else terms[0][1]
+
+    def product(self) -> Node:
+        start = self.next.start
+        factors = [(1, self.signed())]
+        while True:
+            if self.next.kind in ("*", "/"):
+                factors.append((1 if self.take().kind == "*" else -1, self.signed()))
+            elif self.next.kind in _OPERAND_STARTS:
+                self.check_juxtaposition(*factors[-1])
+                factors.append((1, self.signed()))
+            else:
+                return Product(start, factors) if len(factors) > 1 else factors[0][1]
+
+    def check_juxtaposition(self, sign: int, left: Node) -> None:
+        """Refuse a product without `*` where people and Mathematica would read it differently."""
+        right = self.next
+        if right.kind == "number" and (self.previous.kind == "number" or not right.spaced):
+            raise self.unexpected("an operator before this number")
+        # Mathematica prints 1/2 x and 1/(a b) x, and nobody means x to be in those denominators.
+        if sign < 0 and not (right.spaced and isinstance(left, Number | Product)):
+            raise self.source.error(
+                right.start, "it is unclear whether this is in the denominator; write a/(b*c) or a/b*c"
+            )
+        if self.previous.kind == "number" and right.kind == "name" and not right.spaced:
+            while isinstance(left, Sum):
+                left = left.terms[0][1]
+            if isinstance(left, Power):
+                raise self.source.error(
+                    right.start, "it is unclear whether this is in the exponent; write a^(2*b) or a^2*b"
+                )
+
+    def signed(self) -> Node:
+        first, sign = self.next, 1
+        self.depth += 1
+        if self.depth > self.deepest:
+            raise self.past_limit(first, "nesting", "the depth of brackets and powers")
+        while self.next.kind in ("+", "-"):
+            sign *= 1 if self.take().kind == "+" else -1
+        node = self.atom()
+        if self.momenta and self.next.text in _DOTS and self.is_momentum(node):
+            self.take()
+            node = Product(node.start, [(1, node), (1, self.atom())])
+        if self.next.kind == "superscript":
+            raised = self.take()
+            exponent = Number(raised.start, self.integer(raised, raised.text.lstrip("+")))
+            node = Power(node.start, node, exponent)
+        elif self.next.kind == "^":
+            self.take()
+            node = Power(node.start, node, self.signed())
+        self.depth -= 1
+        return node if sign > 0 else Sum(first.start, [(-1, node)])
+
+    def is_momentum(self, node: Node) -> bool:
+        match node:
+            case Sum(_, [(_, first), *_]):
+                return self.is_momentum(first)
+            case Product(_, factors):
+                return sum(self.is_momentum(factor) for _, factor in factors) == 1
+        return isinstance(node, Name) and node.name in self.momenta
+
+    def atom(self) -> Node:
+        match self.next.kind:
+            case "number":
+                return self.number(self.take())
+            case "name":
+                return self.name_or_call(self.take())
+            case "{":
+                return Call(self.next.start, "List", self.arguments())
+            case "(":
+                opening = self.take()
+                inner = self.sum()
+                self.close(opening)
+                return inner
+        raise self.unexpected("a number, a name or '('")
+
+    def close(self, opening: Token) -> None:
+        if self.next.kind == "end":
+            raise self.source.error(opening.start, f"this {opening.kind!r} is never closed")
+        if self.next.kind != _CLOSING[opening.kind]:
+            raise self.unexpected(f"an operator or {_CLOSING[opening.kind]!r}")
+        self.take()
+
+    def arguments(self) -> list[Node]:
+        opening = self.take()
+        arguments = []
+        while self.next.kind != _CLOSING[opening.kind]:
+            argument = self.sum()
+            if self.next.kind == "->":
+                self.take()
+                argument = Call(argument.start, "Rule", [argument, self.sum()])
+            arguments.append(argument)
+            if self.next.kind != ",":
+                break
+            self.take()
+        self.close(opening)
+        return arguments
+
+    def name_or_call(self, token: Token) -> Node:
+        name = token.text
+        is_function = name in ("exp", "Exp", "sqrt", "Sqrt", "pow", "Rational") or name in self.functions
+        if self.next.kind == "[" or (self.next.kind == "(" and is_function):
+            arguments = self.arguments()
+            spelled = self.spellings.get((name, len(arguments)))
+            return spelled(token.start, *arguments) if spelled else _call(token.start, name, arguments)
+        if name in ("exp", "sqrt") and self.next.kind in _OPERAND_STARTS:
+            raise self.unexpected(f"'(' after {name}")
+        if self.next.kind == "(" and self.looks_like_call(name):
+            raise self.source.error(
+                token.start, f"the only functions are exp and sqrt; for a product, write {name}*(...)"
+            )
+        return Name(token.start, name)
+
+    def looks_like_call(self, name: str) -> bool:
+        """Whether a name before "(" is more likely a function than a factor, as in f(z) and log(1 - z)."""
+        if self.next.spaced:
+            return name.lower() in ("log", "ln", "sin", "cos", "tan")
+        lone_argument = re.compile(r"\(\s*\w+\s*[,)]").match(self.source.text, self.next.start)
+        return bool(lone_argument or _FUNCTION.fullmatch(name))
+
+    def integer(self, token: Token, digits: str) -> int:
+        if len(digits) > self.limits.digits:
+            raise self.past_limit(token, "digits", f"a number of {len(digits)} digits")
+        return int(digits) if len(digits) < 100 else int(fmpz(digits))  # int() refuses long texts
+
+    def number(self, token: Token) -> Node:
+        """An integer, or a decimal as an exact product with a power of ten."""
+        start = token.start
+        if token.text.isdigit():
+            return Number(start, self.integer(token, token.text))
+        whole, point, fraction, marker, sign, shift = _DECIMAL.findall(token.text)[0]
+        # 2e-3 may well be 2*e - 3. 1e-3 and 2.0e-3 are numbers, unless e is also a name in the text.
+        may_be_name = not (point or whole == "1") or (marker == "e" and self.e_is_a_name)
+        if marker in ("e", "E") and may_be_name and not self.numeric:
+            digits = whole + point + fraction
+            advice = f"write {digits}*{marker} or {digits}*10^{sign}{shift}"
+            raise self.source.error(start, f"it is unclear whether {marker} is a name; {advice}")
+        exponent = self.integer(token, shift or "0") * (1 if sign in ("", "+") else -1) - len(fraction)
+        scale = Power(start, Number(start, 10), Number(start, exponent))
+        return Product(start, [(1, Number(start, self.integer(token, whole + fraction))), (1, scale)])
+
+
+def _call(start: int, name: str, arguments: list[Node]) -> Node:
+    """A call, or the arithmetic that it spells."""
+    match name, arguments:
+        case "sqrt" | "Sqrt", [base]:
+            return Power(start, base, Product(start, [(-1, Number(start, 2))]))
+        case "pow" | "Power", [base, exponent]:
+            return Power(start, base, exponent)
+        case "Rational", [numerator, denominator]:
+            return Product(start, [(1, numerator), (-1, denominator)])
+        case "Times", [_, *_]:
+            return Product(start, [(1, argument) for argument in arguments])
+        case "Plus", [_, *_]:
+            return Sum(start, [(1, argument) for argument in arguments])
+        case "Subscript", [Name(_, stem), Number(_, index)] if 0 <= index < 10**9:
+            return Name(start, f"{stem}{index}")
+    return Call(start, "exp" if name == "Exp" else name, arguments)

@@ -1,0 +1,137 @@
+"""The family form of a problem."""
+
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+
+from ffinx.family.symanzik import Symanzik
+from ffinx.model.families import Family, NamedIntegral, sector_of
+from ffinx.model.limits import Limits
+from ffinx.model.problems import FamilyProblem
+from ffinx.reading.families.kinematics import Rule
+from ffinx.reading.families.propagators import Description, Line, build_family
+from ffinx.reading.integrals.lists import ListReader, Written
+from ffinx.reading.integrals.quantities import evaluate_lists
+from ffinx.reading.integrals.ranges import expand_ranges, read_range
+from ffinx.reading.integrals.sums import WrittenSum
+from ffinx.reading.operator import operand, read_operator
+from ffinx.reading.sources.entries import read_expression, read_names, read_wrt
+from ffinx.reading.sources.keys import Entry
+
+_KINEMATICS_KEYS = ("loop_momenta", "external_momenta", "scalar_products")
+FAMILY_KEYS = ("name", "dimension", *_KINEMATICS_KEYS, "propagators", "cut", "kira")
+
+
+def read_family_problem(root: Entry, folder: Path, limits: Limits) -> FamilyProblem:
+    tables = root["family"].some("family")
+    families = [build_family(_describe(table, tables[0], folder, limits), limits) for table in tables]
+    if repeated := [name for name, count in Counter(each.name for each in families).items() if count > 1]:
+        raise root["family"].error(f"several families are called {repeated[0]}; give each its own name")
+    reader = ListReader(families, limits)
+    listed = reader.read(root["masters"], folder)
+    if root["masters"].given and reader.file_of(root["masters"], folder):
+        listed = _without_idle_integrals(listed, families, root["masters"])
+    wanted, selected = _read_targets(root["decompose"], reader, families, folder, limits)
+    dimensions = [table["dimension"] for table in tables]
+    lists = [listed, wanted, reader.read(operand(root), folder)]
+    (family, *others), (masters, targets, operands) = evaluate_lists(families, dimensions, lists, limits)
+    if twice := [master for master, count in Counter(masters).items() if count > 1]:
+        raise root["masters"].error(
+            f"{list(twice[0]) if isinstance(twice[0], tuple) else twice[0]} is listed twice"
+        )
+    wrt = read_wrt(root["derive"], family.ring.parameters, family.dimension_parameters)
+    operator = read_operator(root, operands, family.ring.parameters, family.dimension_parameters)
+    return FamilyProblem(
+        family,
+        masters,
+        targets or None,
+        wrt,
+        limits,
+        selected=selected,
+        operator=operator,
+        others=tuple(others),
+    )
+
+
+def _read_targets(
+    table: Entry, reader: ListReader, families: Sequence[Family], folder: Path, limits: Limits
+) -> tuple[list[Written], bool]:
+    """The targets, and whether ranges gave any. Those follow the ones that are listed."""
+    if not table.given:
+        return [], False
+    entry = table["targets"]
+    ranges = [read_range(item, families) for item in entry.items() if isinstance(item.value, Mapping)]
+    if not ranges:
+        if not (targets := reader.read(entry, folder, tables=True)):
+            raise entry.error("the list is empty" if entry.given else "missing; list the integrals to reduce")
+        return targets, False
+    listed = [item for item in entry.items() if not isinstance(item.value, Mapping)]
+    targets = [written for item in listed for written in reader.read_item(item)]
+    if not (targets := targets + expand_ranges(ranges, len(families) > 1, entry.where, limits)):
+        raise entry.error("every integral of this range vanishes")
+    return targets, True
+
+
+def _without_idle_integrals(listed: list[Written], families: Sequence[Family], entry: Entry) -> list[Written]:
+    """Lists that programs write hold repeats and integrals that vanish."""
+    by_name = {family.name: family for family in families}
+    symanzik = cache(lambda name: Symanzik(by_name[name]))
+    kept: list[Written] = []
+    idle = []
+    for each in listed:
+        if not isinstance(each, WrittenSum):
+            named = NamedIntegral(families[0].name, each) if isinstance(each, tuple) else each
+            sector = sector_of(named.indices)
+            if (
+                each in kept
+                or by_name[named.family].declares_zero(sector)
+                or symanzik(named.family).is_zero(sector)
+            ):
+                idle.append(str(named))
+                continue
+        kept.append(each)
+    if idle:
+        warnings.warn(f"{entry.where}: passed over as repeated or zero: {', '.join(idle)}", stacklevel=1)
+    return kept
+
+
+def _describe(table: Entry, first: Entry, folder: Path, limits: Limits) -> Description:
+    """What a table leaves out of its kinematics, or of the place of Kira's files, it takes from the first."""
+
+    def inherited(key: str) -> Entry:
+        return table[key] if table[key].given else first[key]
+
+    if table["kira"].given or (first["kira"].given and not table["propagators"].given):
+        from ffinx.reading.kira.families import KiraConfig  # yaml is slow to import
+
+        for key in *_KINEMATICS_KEYS, "propagators":
+            if table[key].given:
+                raise table[key].error("cannot stand beside kira, whose files give the whole family")
+        config = KiraConfig.named_by(inherited("kira"), folder, limits)
+        return config.describe(config.choose(table["name"]), table["cut"])
+    externals = read_names(inherited("external_momenta"))
+    products = inherited("scalar_products") if externals else table["scalar_products"]
+    return Description(
+        name=table["name"].text("a name") if table["name"].given else "F",
+        loop_momenta=read_names(inherited("loop_momenta")),
+        external_momenta=externals,
+        lines=[Line((read_expression(item, limits),)) for item in table["propagators"].some("propagator")],
+        rules=_rules(products, limits) if products.given else [],
+        entry=table,
+        rules_entry=products,
+        cut=table["cut"],
+    )
+
+
+def _rules(products: Entry, limits: Limits) -> list[Rule]:
+    rules = []
+    for key, value in products.table().items():
+        # TOML takes p1.p2 = "s" without quotes for a table p1 with the key p2.
+        pairs = [(f"{key}.{p}", v) for p, v in value.items()] if isinstance(value, dict) else [(key, value)]
+        for pair in pairs:
+            place = f'{products.key}."{str(pair[0])[:40]}"'
+            left, right = (read_expression(Entry(side, products.source, place), limits) for side in pair)
+            rules.append(Rule((left,), right))
+    return rules
