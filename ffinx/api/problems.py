@@ -163,6 +163,8 @@ class Family(_Integrals):
         name: str | None = None,
         dimension: Any = None,
         cut: Any = None,
+        top_sectors: Any = None,
+        symmetries: bool | None = None,
         masters: Any = None,
         limits: Mapping[str, int] | None = None,
     ) -> None:
@@ -174,6 +176,8 @@ class Family(_Integrals):
             "external_momenta": external_momenta,
             "scalar_products": scalar_products,
             "cut": cut,
+            "top_sectors": top_sectors,
+            "symmetries": symmetries,
         }
         super().__init__({"family": family, "masters": masters, "limits": limits})
 
@@ -185,11 +189,14 @@ class Family(_Integrals):
         name: str | None = None,
         dimension: Any = None,
         cut: Any = None,
+        top_sectors: Any = None,
+        symmetries: bool | None = None,
         masters: Any = None,
         limits: Mapping[str, int] | None = None,
     ) -> Self:
         """The family in a folder of Kira's files. `name` picks one of several."""
         self, family = cls.__new__(cls), {"kira": folder, "name": name, "dimension": dimension, "cut": cut}
+        family |= {"top_sectors": top_sectors, "symmetries": symmetries}
         _Integrals.__init__(self, {"family": family, "masters": masters, "limits": limits})
         return self
 

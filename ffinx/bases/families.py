@@ -37,7 +37,15 @@ def decompose_family(
         differentiated, (masters, coefficients) = masters, choice.reduce([*targets, *derivatives])
         if masters == differentiated or not problem.wrt:
             matrices = np.split(coefficients[len(targets) :], len(problem.wrt)) if problem.wrt else []
-            return Decomposition(masters, coefficients[: len(targets)], matrices)
+            warnings = parts.warnings + ([] if masters else _advice_for_no_masters(problem))
+            return Decomposition(masters, coefficients[: len(targets)], matrices, warnings)
+
+
+def _advice_for_no_masters(problem: FamilyProblem) -> list[str]:
+    family = problem.family
+    if problem.targets or family.top_sectors or family.wanted_sectors or not family.cut:
+        return []
+    return ["the sector of the cut lines alone has no master; name larger sectors in family.top_sectors"]
 
 
 class _MasterChoice:

@@ -11,6 +11,7 @@ import numpy as np
 from ffinx.algebra.quotients import Quotient
 from ffinx.bases.integrals import simplicity
 from ffinx.bases.routes import Change, Combination, Coordinates, Route, Term
+from ffinx.family.divergences import Divergences
 from ffinx.family.numeric import images_at
 from ffinx.family.partial_fractions import Part, PartialFractions
 from ffinx.model.families import IntegralSum, NamedIntegral, Quantity, Sector, sector_of
@@ -34,7 +35,8 @@ def top_sectors(problem: FamilyProblem) -> dict[str, list[Sector]]:
     tops = {}
     for family in problem.families:
         own = family.top_sectors or [family.cut or frozenset(range(family.given_lines))]
-        sectors = named[family.name] if quantities else dict.fromkeys(own)
+        sectors = named[family.name] if quantities or family.wanted_sectors else dict.fromkeys(own)
+        sectors |= dict.fromkeys(family.wanted_sectors)
         tops[family.name] = [
             s for s in sectors if family.cut <= s and not any(s < other for other in sectors)
         ]
@@ -53,6 +55,10 @@ class Parts:
             f.name: PartialFractions(f, tops[f.name], tape.budget.tick) for f in problem.families
         }
         self._parts = [part for fractions in self._fractions.values() for part in fractions.parts]
+        for part in self._parts:
+            if divergence := Divergences(part.family).first(part.tops, tape.budget.tick):
+                raise divergence.error(part.family, part.lines)
+        self.warnings = [text for fractions in self._fractions.values() for text in fractions.warnings]
         self._reductions = [route(part.family, part.tops) for part in self._parts]
         self._unsplit = {part.family.name: n for n, part in enumerate(self._parts) if not part.others}
         self._one = Quotient(problem.family.ring.constant(1))

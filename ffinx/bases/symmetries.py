@@ -10,7 +10,10 @@ from ffinx.model.families import Family, Integral, NamedIntegral, Sector
 
 
 class Symmetries:
-    """The symmetries of the sectors of families in one ring. They map cut lines to cut lines."""
+    """The symmetries of the sectors of families in one ring. They map cut lines to cut lines.
+
+    A family that is not `symmetric` has none, not even with another family.
+    """
 
     def __init__(self, families: Sequence[Family]) -> None:
         labels: dict[Hashable, int] = {}
@@ -22,6 +25,8 @@ class Symmetries:
         self, integral: NamedIntegral, name: str, sector: Sector
     ) -> list[tuple[NamedIntegral, Quotient]]:
         """Each image in a family's sector, the integral itself included, with integral = factor × image."""
+        if not (self._families[integral.family].symmetric and self._families[name].symmetric):
+            return []
         source = self._form(integral.family, _sector_without_numerators(integral.indices))
         target = self._form(name, sector)
         if source.key != target.key:

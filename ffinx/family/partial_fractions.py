@@ -7,11 +7,12 @@ absent, since only then do the sectors that remain have no partial fractions in 
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
 from ffinx.algebra.quotients import Quotient
-from ffinx.errors import MethodError
+from ffinx.family.relations import least_relations, lines_of, pinch_of
 from ffinx.family.span import LinearForm, Span
 from ffinx.model.families import Family, Integral, Sector, sector_of
 
@@ -62,8 +63,10 @@ class PartialFractions:
 
     def __init__(self, family: Family, tops: Sequence[Sector], tick: Callable[[], None]) -> None:
         self._family, self._tick, self._rules = family, tick, list[_Rule]()
+        self._pinches: list[Sector] = []
+        self.warnings: list[str] = []
         if Span(family).lines:
-            for relation in self._relations(frozenset().union(*tops)):
+            for relation in least_relations(family, frozenset().union(*tops), tick):
                 self._add_rule(relation, tops)
         sectors = list(dict.fromkeys(s for top in tops for s in self._irreducible(top) if family.cut <= s))
         self.parts = self._parts([s for s in sectors if not any(s < other for other in sectors)])
@@ -97,55 +100,35 @@ class PartialFractions:
         return line in self._family.cut, line
 
     def _rule(self, sector: Sector) -> _Rule | None:
-        return next((rule for rule in self._rules if rule.lowered <= sector), None)
+        return next((rule for rule in self._rules if self._applies(rule, sector)), None)
 
-    def _relations(self, denominators: Sector) -> Iterator[LinearForm]:
-        """Each form that vanishes and has a least set of lines. All others lack a line of any one."""
-        pending, seen, found = [denominators], {denominators}, set[Sector]()
-        while pending:
-            self._tick()
-            lines = pending.pop()
-            span = Span(self._family, sorted(lines))
-            if (line := min(lines.intersection(span.lines), default=None)) is not None:
-                relation = span.lines[line] | {line: Quotient(self._family.ring.constant(-1))}
-                if (related := _lines_of(relation)) not in found:
-                    found.add(related)
-                    yield relation
-                pending += sorted({lines - {each} for each in related} - seen, key=sorted)
-                seen.update(pending)
+    def _applies(self, rule: _Rule, sector: Sector) -> bool:
+        """No rule may raise a line that pinches with those of the sector."""
+        return rule.lowered <= sector and not any(pinch <= sector | {rule.raised} for pinch in self._pinches)
 
     def _add_rule(self, relation: LinearForm, tops: Sequence[Sector]) -> None:
-        lines = _lines_of(relation)
-        if None not in relation and self._is_pinched(relation):
-            if any(lines <= top for top in tops):
-                numbers = ", ".join(str(line + 1) for line in sorted(lines))
-                raise MethodError(
-                    f"the linear propagators {numbers} of {self._family.name} add up to zero, but their +i0 "
-                    "do not, so partial fractions do not hold for them; shift one by a constant"
-                )
-            return
+        lines = lines_of(relation)
+        if pinch := pinch_of(self._family, relation):
+            if not any(lines <= top for top in tops):
+                self._pinches.append(lines - self._family.cut)
+                return
+            if pinch.certain:
+                raise pinch.error(self._family)
+            self.warnings.append(pinch.assumption(self._family))
         pivot = None if None in relation else min(lines, key=self._precedence)
         form = {line: -c / relation[pivot] for line, c in relation.items() if line != pivot}
-        self._rules.append(_Rule(_lines_of(form), form, pivot))
-
-    def _is_pinched(self, relation: LinearForm) -> bool:
-        loops, propagators = len(self._family.loop_momenta), self._family.propagators
-        linear = all(j >= loops for line in _lines_of(relation) for _, j in propagators[line].coefficients)
-        numbers = [c.number() for c in relation.values()]
-        return linear and all(n is not None and n < 0 for n in numbers)
+        self._rules.append(_Rule(lines_of(form), form, pivot))
 
     def _irreducible(self, top: Sector) -> list[Sector]:
-        """Sectors to which no rule applies, below which lie all that rules can reach from the top one."""
+        """Sectors of independent lines, below which lie all that rules can reach from the top one."""
         while raised := {r.raised for r in self._rules if r.raised is not None and r.lowered <= top} - top:
             top |= raised
         sectors = [top]
+        for pinch in self._pinches:
+            sectors = _without_one(pinch, sectors, pinch.issubset)
         for rule in self._rules:
             self._tick()
-            smaller = (
-                [s - {line} for line in sorted(rule.lowered, reverse=True)] if rule.lowered <= s else [s]
-                for s in sectors
-            )
-            sectors = list(dict.fromkeys(sector for each in smaller for sector in each))
+            sectors = _without_one(rule.lowered, sectors, partial(self._applies, rule))
         return sectors
 
     def _parts(self, sectors: Sequence[Sector]) -> list[Part]:
@@ -158,13 +141,16 @@ class PartialFractions:
         for lines, tops in groups.items():
             cut, *own_tops = (frozenset(map(lines.index, sector)) for sector in (family.cut, *tops))
             propagators = tuple(family.propagators[line] for line in lines)
-            own = replace(family, propagators=propagators, cut=cut, top_sectors=(), added=0, zero_sectors=())
+            own = replace(family, propagators=propagators, cut=cut, added=0)
+            own = replace(own, top_sectors=(), wanted_sectors=(), zero_sectors=())
             parts.append(Part(own, lines, tuple(own_tops), size, Span(family, lines).lines))
         return parts
 
 
-def _lines_of(form: LinearForm) -> Sector:
-    return frozenset(line for line in form if line is not None)
+def _without_one(lines: Sector, sectors: Sequence[Sector], splits: Callable[[Sector], bool]) -> list[Sector]:
+    """In place of each sector that splits, those that lack one of the lines."""
+    smaller = ([s - {line} for line in sorted(lines, reverse=True)] if splits(s) else [s] for s in sectors)
+    return list(dict.fromkeys(sector for each in smaller for sector in each))
 
 
 def _times(

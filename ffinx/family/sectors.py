@@ -30,7 +30,6 @@ class SectorCounter:
     def __init__(self, family: Family, tick: Callable[[], None]) -> None:
         self._family, self._tick = family, tick
         self._parametric = LeePomeransky(family)
-        self._is_zero = cache(self._parametric.is_zero)
         self._key = cache(lambda sector: self._parametric.canonical_form(sector).key)
         self._counts: dict[Hashable, int] = {}
 
@@ -43,16 +42,7 @@ class SectorCounter:
 
     def nonzero_sectors(self, tops: Iterable[frozenset[int]], cut: frozenset[int]) -> list[frozenset[int]]:
         """The sectors between the cut and the tops that are not scaleless, the smaller ones first."""
-        found: set[frozenset[int]] = set()
-        pending = [top for top in tops if cut <= top]
-        while pending:
-            self._tick()
-            sector = pending.pop()
-            # The subsectors of a zero sector are zero.
-            if sector not in found and not self._is_zero(sector):
-                found.add(sector)
-                pending += [sector - {line} for line in sector - cut]
-        return sorted(found, key=lambda sector: (len(sector), sorted(sector)))
+        return self._parametric.nonzero_sectors(tops, cut, self._tick)
 
     def count(self, sector: frozenset[int]) -> int:
         """The masters that a sector adds to those below it."""

@@ -1,5 +1,7 @@
 """The Symanzik polynomials of a family, and the sectors that they show to be scaleless."""
 
+from collections.abc import Callable, Iterable
+from functools import cache
 from math import gcd, lcm
 
 from flint import fmpq, fmpq_mat, fmpz_mat
@@ -17,19 +19,33 @@ class Symanzik:
     """
 
     def __init__(self, family: Family) -> None:
-        self.scales = tuple(_scale(each, len(family.loop_momenta)) for each in family.propagators)
+        self.scales = tuple(scale_of(each, len(family.loop_momenta)) for each in family.propagators)
         *self.polynomials, self.multiple = _symanzik(family, self.scales)
         monomials = (self.polynomials[0] + self.polynomials[1]).monoms()
         powers = {tuple(map(int, monomial[: len(self.scales)])) for monomial in monomials}
         self._monomials = [(sector_of(each), each) for each in powers]
+        self.is_zero = cache(self._is_zero)
 
-    def is_zero(self, sector: Sector) -> bool:
+    def _is_zero(self, sector: Sector) -> bool:
         """Lee's criterion: U + F is homogeneous of nonzero degree for some weights."""
         rows = [[powers[line] for line in sector] for lines, powers in self._monomials if lines <= sector]
         return not rows or fmpz_mat(rows).rank() == fmpz_mat([[*row, 1] for row in rows]).rank()
 
+    def nonzero_sectors(self, tops: Iterable[Sector], cut: Sector, tick: Callable[[], None]) -> list[Sector]:
+        """The sectors between the cut and the tops that are not scaleless, the smaller ones first."""
+        found: set[Sector] = set()
+        pending = [top for top in tops if cut <= top]
+        while pending:
+            tick()
+            sector = pending.pop()
+            # The subsectors of a zero sector are zero.
+            if sector not in found and not self.is_zero(sector):
+                found.add(sector)
+                pending += [sector - {line} for line in sector - cut]
+        return sorted(found, key=lambda sector: (len(sector), sorted(sector)))
 
-def _scale(propagator: Propagator, loops: int) -> fmpq:
+
+def scale_of(propagator: Propagator, loops: int) -> fmpq:
     """The number that leaves coprime integers in the part of highest degree in the loop momenta.
 
     It is negative only for a negative semidefinite quadratic part, as in m^2 - k^2. Elsewhere the sign is no
@@ -41,13 +57,26 @@ def _scale(propagator: Propagator, loops: int) -> fmpq:
         content(each.numerator) / content(each.denominator) for each in (quadratic or coefficients).values()
     ]
     scale = fmpq(gcd(*(int(size.p) for size in sizes)), lcm(*(int(size.q) for size in sizes)))
-    if not quadratic or any(value.number() is None for value in quadratic.values()):
-        return scale
+    return -scale if _sign_of_square(propagator, loops) < 0 else scale
+
+
+def is_definite(propagator: Propagator, loops: int) -> bool:
+    """Whether the part that is quadratic in the loop momenta is nonzero, and has one sign."""
+    return _sign_of_square(propagator, loops) != 0
+
+
+def _sign_of_square(propagator: Propagator, loops: int) -> int:
+    quadratic = {key: value.number() for key, value in propagator.coefficients.items() if key[1] < loops}
+    if not any(quadratic.values()) or None in quadratic.values():
+        return 0
     matrix = fmpq_mat(loops, loops)
     for key, value in quadratic.items():
-        matrix[key] = value.number()
-    has_no_positive_eigenvalue = all(each >= 0 for each in (matrix + matrix.transpose()).charpoly().coeffs())
-    return -scale if has_no_positive_eigenvalue else scale
+        matrix[key] = value
+    for sign in 1, -1:
+        # A real symmetric matrix with no negative coefficient here has no positive eigenvalue.
+        if all(each >= 0 for each in (-sign * (matrix + matrix.transpose())).charpoly().coeffs()):
+            return sign
+    return 0
 
 
 def _symanzik(family: Family, scales: tuple[fmpq, ...]) -> tuple[Polynomial, Polynomial, Polynomial]:

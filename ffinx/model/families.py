@@ -1,5 +1,6 @@
 """Families of Feynman integrals, their sectors, and sums of their integrals."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -15,6 +16,11 @@ DIMENSION = "d"
 def sector_of(integral: Integral) -> Sector:
     """The lines with a positive index, counted from 0."""
     return frozenset(line for line, index in enumerate(integral) if index > 0)
+
+
+def line_numbers(lines: Iterable[int]) -> str:
+    """The lines as a message names them, counted from 1."""
+    return ", ".join(str(line + 1) for line in sorted(lines))
 
 
 def sector_number(sector: Sector) -> int:
@@ -39,7 +45,9 @@ class Family:
 
     The propagators may depend on one another, and the last `added` of them are numerators that complete
     the given ones. The ring has no variables. `gram` holds the scalar products of the external momenta.
-    `cut` counts propagators from 0. `zero_sectors` are declared to vanish, with all below them.
+    `cut` counts propagators from 0. `zero_sectors` are declared to vanish, with all below them. The
+    `top_sectors` serve where a problem names no integral, and the masters of the `wanted_sectors` are always
+    found.
     """
 
     name: str
@@ -53,6 +61,8 @@ class Family:
     given_dimension: Quotient | None = None
     added: int = 0
     zero_sectors: tuple[frozenset[int], ...] = ()
+    wanted_sectors: tuple[frozenset[int], ...] = ()
+    symmetric: bool = True
 
     @property
     def dimension(self) -> Quotient:

@@ -16,6 +16,10 @@ from ffinx.psi.workspace import Workspace
 
 # A problem that is too large for one route is rarely small for the other, and deserves a quick refusal.
 SECONDS_AFTER_A_SIZE_LIMIT = 30
+_NO_MASTERS = (
+    "every form is exact, so integrals vanish unless their domain has a boundary that the twist does not "
+    "hold; such a boundary must be a factor of the twist, as x^a is for x = 0"
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,14 @@ def decompose(
     workspace: Workspace, problem: Problem, point: Mapping[str, Fraction] | None
 ) -> tuple[Decomposition, str]:
     """The decomposition, and the route that gave it. What one route refuses, `auto` gives to the other."""
-    task = _Task(workspace, problem, point)
+    found, method = _by_either_route(_Task(workspace, problem, point))
+    if not (found.masters or isinstance(problem, FamilyProblem)):
+        found.warnings.append(_NO_MASTERS)
+    return found, method
+
+
+def _by_either_route(task: _Task) -> tuple[Decomposition, str]:
+    workspace, problem = task.workspace, task.problem
     if problem.method != "auto":
         return _ROUTES[problem.method](task), problem.method
     first, second = ("residues", "elimination")[:: 1 if residues_are_cheap(problem) else -1]

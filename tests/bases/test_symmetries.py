@@ -3,6 +3,7 @@ from itertools import combinations, permutations
 import pytest
 from flint import fmpq
 
+import ffinx
 from ffinx.bases.symmetries import Symmetries
 from ffinx.family.sectors import sector_counts
 from ffinx.model.families import NamedIntegral
@@ -99,3 +100,24 @@ def test_the_cut_is_kept(family_of):
 def test_numerators_are_refused(double_box):
     with pytest.raises(ValueError, match="numerators"):
         Within(double_box()).images((1, 1, 1, 1, 1, 1, 1, -1, 0), frozenset(range(7)))
+
+
+def test_a_family_may_do_without_symmetries():
+    def masters(**keys):
+        lines = ["k^2", "(p + k)^2 - 2", "(p - k)^2 - 2"]
+        return ffinx.Family(lines, "k", "p", {"p*p": 1}, cut=[1], **keys).masters("F[1,1,0] - F[1,0,1]")
+
+    assert masters() == [(1, 1, 0)]
+    assert masters(symmetries=False) == [(1, 1, 0), (1, 0, 1)]
+
+
+def test_the_masters_of_the_top_sectors_are_always_found():
+    def family(**keys):
+        return ffinx.Family(["k^2", "(k + p)^2 - m2", "(k + p)^2 - M2"], "k", "p", {"p*p": "s"}, **keys)
+
+    assert family(top_sectors=[[1, 2]]).masters() == [(0, 1, 0), (1, 1, 0)]
+    assert family(top_sectors=[[2]]).masters([[0, 0, 2]]) == [(0, 1, 0), (0, 0, 1)]
+    with pytest.warns(UserWarning, match="name larger sectors in family.top_sectors"):
+        assert family(cut=[1]).masters() == []
+    with pytest.raises(ffinx.InputError, match="lacks the cut line 1"):
+        family(cut=[1], top_sectors=[[2]])

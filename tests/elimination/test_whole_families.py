@@ -122,12 +122,12 @@ def test_a_false_master_is_caught(monkeypatch):
 
 
 def test_a_missed_relation_from_a_higher_sector_is_caught(monkeypatch):
-    """Beside a light-like leg the tadpole on the cut equals one that lacks the cut line."""
+    """Beside a light-like leg two tadpoles are equal, with no symmetry."""
     lines, legs = [f"({line})^2 - m" for line in LINES[:3]], {"p*p": 0, "q*q": 0, "p*q": "s"}
-    triangle = ffinx.Family(lines, "k", "p q", legs, cut=[2])
-    assert triangle.masters([[1, 1, 1]], method="elimination") == [(1, 1, 1)]
+    triangle = ffinx.Family(lines, "k", "p q", legs, symmetries=False)
+    assert triangle.masters([[1, 1, 1]], method="elimination") == [(1, 0, 0), (1, 0, 1), (1, 1, 1)]
     monkeypatch.setattr(
-        reduction, "hidden_relations", lambda system, *_: (identity(len(system.all_masters()))[:0], [])
+        reduction, "hidden_relations", lambda system, *_: identity(len(system.all_masters()))[:0]
     )
     with pytest.raises(ffinx.CheckError, match="identity that was not used relates the masters"):
         triangle.masters([[1, 1, 1]], method="elimination")

@@ -5,6 +5,7 @@ from math import prod
 import pytest
 from flint import fmpq, fmpq_mat
 
+import ffinx
 from ffinx.algebra.quotients import Quotient
 from ffinx.errors import MethodError
 from ffinx.family.partial_fractions import PartialFractions
@@ -58,3 +59,28 @@ def test_opposite_linear_propagators_are_kept_apart(family_of):
         fractions_of(family)
     apart = PartialFractions(family, [frozenset({0, 1}), frozenset({0, 2})], lambda: None)
     assert [part.lines for part in apart.parts] == [(0, 1), (0, 2)]
+
+
+def test_no_rule_raises_a_line_into_a_pinch():
+    lines = ["2*k*p", "-2*k*p", "k^2", "(k + p)^2 - 1"]
+    result = ffinx.Family(lines, "k", "p", {"p*p": 1}).decompose([[1, 0, 1, 1], [0, 1, 1, 1]], at={"d": 7})
+    assert (result.masters, list(result.coefficients * 8)) == ([(0, 0, 0, 1)], [-5, 5])
+
+
+@pytest.mark.parametrize(("factor", "masters"), [("m", 2), ("-m", 2), ("m^2", 1), ("-m^2", 2)])
+def test_a_relation_of_unknown_sign_is_left_unused(factor, masters):
+    family = ffinx.Family(["k^2 - 1", "k*v", f"{factor}*k*v"], "k", "v", {"v*v": 1})
+    assert len(family.masters([[1, 1, 0], [1, 0, 1]])) == 1 + masters
+
+
+def test_a_relation_of_unknown_sign_is_named_where_it_is_needed():
+    family = ffinx.Family(["k^2 - 1", "k*v", "m*k*v"], "k", "v", {"v*v": 1})
+    with pytest.warns(UserWarning, match=r"propagators 2, 3 of F ignore their \+i0"):
+        result = family.decompose([[1, 1, 1], [1, 2, 0]], at={"d": 7, "m": 3})
+    assert 3 * result.coefficients[0, :] == result.coefficients[1, :]
+
+
+def test_opposite_lines_on_a_cut_do_not_cancel():
+    products = {"u*u": 1, "w*w": 1, "u*w": "y"}
+    family = ffinx.Family(["k*u", "k*w", "k*u - k*w", "k^2 - 1"], "k", "u w", products, cut=[1])
+    assert any(family.decompose("F[1,1,0,1] + F[1,0,1,1]").coefficients)

@@ -122,7 +122,8 @@ def test_a_dependent_master_is_named(masters, message):
 
 
 def test_a_twist_without_cohomology_has_no_masters():
-    result = ffinx.Twist("x^a * y^b * (x + y)^c", PLANE).decompose("1/(x*y)")
+    with pytest.warns(UserWarning, match="such a boundary must be a factor of the twist"):
+        result = ffinx.Twist("x^a * y^b * (x + y)^c", PLANE).decompose("1/(x*y)")
     assert (result.masters, result.coefficients.shape) == ([], (1, 0))
 
 

@@ -40,7 +40,7 @@ def test_a_range_is_what_its_bounds_say(seed):
     ]
     chosen = Range(problem([[1, 1, 1]], [line + 1 for line in cut]).family, lines, r, s, dots)
     assert chosen.count() == len(within)
-    assert sorted(chosen.integrals()) == [n for n in within if n[2] > 0 or min(n[:2]) > 0]
+    assert sorted(chosen.integrals("range")) == [n for n in within if n[2] > 0 or min(n[:2]) > 0]
 
 
 @pytest.mark.parametrize(

@@ -20,13 +20,13 @@ from ffinx.program.tape import Tape
 ALWAYS_TRIED = 2
 
 
-def hidden_relations(system: System, tape: Tape, counts: Mapping[int, int]) -> tuple[Nodes, list[int]]:
-    """A basis of such relations, as rows on the system's masters, and the sector that showed each."""
+def hidden_relations(system: System, tape: Tape, counts: Mapping[int, int]) -> Nodes:
+    """A basis of such relations, as rows on the system's masters."""
     excess = {number: len(system.masters[number]) - count for number, count in counts.items()}
     irregular = sorted((number for number, more in excess.items() if more), key=int.bit_count)
     # A negative excess is cohomology of a still lower degree, which need not cancel any relation.
     most = sum(more for more in excess.values() if more > 0)
-    rows, sources = identity(len(system.all_masters()))[:0], list[int]()
+    rows = identity(len(system.all_masters()))[:0]
     degree, grew = 0, True
     while irregular and len(rows) != most and (grew or degree <= ALWAYS_TRIED):
         groups = [
@@ -39,9 +39,9 @@ def hidden_relations(system: System, tape: Tape, counts: Mapping[int, int]) -> t
             (number, group.some(np.array([e]))) for number, group in telling for e in range(len(group.seeds))
         ]:
             singles, new = _new_relations(system, tape, rows, singles)
-            rows, sources = np.vstack([rows, new]), sources + [number for number, _ in singles]
+            rows = np.vstack([rows, new])
         grew, degree = bool(singles), degree + 1
-    return rows, sources
+    return rows
 
 
 def _new_relations(

@@ -19,7 +19,6 @@ from ffinx.elimination.point import Point
 from ffinx.elimination.selection import System
 from ffinx.elimination.solution import Combinations, select_for, solve
 from ffinx.errors import CheckError, MethodError
-from ffinx.family.rapidity import require_regulated
 from ffinx.family.sectors import SectorCounter
 from ffinx.model.families import Family, Integral, Quantity, Sector, sector_number
 from ffinx.model.problems import FamilyProblem
@@ -113,10 +112,7 @@ class _Reduction:
     @cached_property
     def _hidden(self) -> Nodes:
         counts = {sector_number(sector): count for sector, count in self.characteristics.items()}
-        relations, sources = hidden_relations(self.system, self.tape, counts)
-        for sector in self.counts:
-            if sector_number(sector) in sources:
-                require_regulated(self.family, sector)
+        relations = hidden_relations(self.system, self.tape, counts)
         self._check_counts(relations)
         return relations
 

@@ -14,8 +14,8 @@ from ffinx.bases.routes import Combination, Coordinates
 from ffinx.budget import BudgetError
 from ffinx.errors import FfinxError, MethodError
 from ffinx.family.baikov import Baikov
+from ffinx.family.divergences import Divergences
 from ffinx.family.numeric import with_values
-from ffinx.family.rapidity import require_regulated
 from ffinx.family.sectors import sector_counts
 from ffinx.model.families import Family, Integral, Quantity, Sector, sector_of
 from ffinx.model.problems import FamilyProblem
@@ -58,9 +58,8 @@ class _Reduction:
             # The cut hides masters, so it is imposed on the whole reduction afterwards.
             family = replace(family, cut=frozenset())
             self.counts = sector_counts(family, tops, workspace.budget.tick)
-        for sector, count in self.counts.items():
-            if count < 0:
-                require_regulated(family, sector)
+            if Divergences(family).first(tops, workspace.budget.tick):
+                raise MethodError("the cut hides masters, and without it the dimension does not regulate all")
         self.family, general = family, replace(general, cut=family.cut)
         if family != general and self.counts != sector_counts(general, tops, workspace.budget.tick):
             raise MethodError("the kinematics are special")

@@ -3,15 +3,16 @@
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from ffinx.family.symanzik import Symanzik
-from ffinx.model.families import Family, NamedIntegral, sector_of
+from ffinx.model.families import Family, NamedIntegral, Sector, sector_of
 from ffinx.model.limits import Limits
 from ffinx.model.problems import FamilyProblem
 from ffinx.reading.families.kinematics import Rule
-from ffinx.reading.families.propagators import Description, Line, build_family
+from ffinx.reading.families.propagators import Description, Line, build_family, read_lines
 from ffinx.reading.integrals.lists import ListReader, Written
 from ffinx.reading.integrals.quantities import evaluate_lists
 from ffinx.reading.integrals.ranges import expand_ranges, read_range
@@ -21,12 +22,21 @@ from ffinx.reading.sources.entries import read_expression, read_names, read_wrt
 from ffinx.reading.sources.keys import Entry
 
 _KINEMATICS_KEYS = ("loop_momenta", "external_momenta", "scalar_products")
-FAMILY_KEYS = ("name", "dimension", *_KINEMATICS_KEYS, "propagators", "cut", "kira")
+FAMILY_KEYS = (
+    "name",
+    "dimension",
+    *_KINEMATICS_KEYS,
+    "propagators",
+    "cut",
+    "top_sectors",
+    "symmetries",
+    "kira",
+)
 
 
 def read_family_problem(root: Entry, folder: Path, limits: Limits) -> FamilyProblem:
     tables = root["family"].some("family")
-    families = [build_family(_describe(table, tables[0], folder, limits), limits) for table in tables]
+    families = [_read_family(table, tables[0], folder, limits) for table in tables]
     if repeated := [name for name, count in Counter(each.name for each in families).items() if count > 1]:
         raise root["family"].error(f"several families are called {repeated[0]}; give each its own name")
     reader = ListReader(families, limits)
@@ -95,6 +105,27 @@ def _without_idle_integrals(listed: list[Written], families: Sequence[Family], e
     if idle:
         warnings.warn(f"{entry.where}: passed over as repeated or zero: {', '.join(idle)}", stacklevel=1)
     return kept
+
+
+def _read_family(table: Entry, first: Entry, folder: Path, limits: Limits) -> Family:
+    family = build_family(_describe(table, first, folder, limits), limits)
+    symmetries = table["symmetries"] if table["symmetries"].given else first["symmetries"]
+    return replace(
+        family,
+        wanted_sectors=_read_sectors(table["top_sectors"], family),
+        symmetric=not symmetries.given or symmetries.truth(),
+    )
+
+
+def _read_sectors(entry: Entry, family: Family) -> tuple[Sector, ...]:
+    sectors = []
+    for item in entry.some("sector") if entry.given else ():
+        if not (item.is_list() and item.items()):
+            raise item.expected("the lines of a sector, as in [[1, 2, 3]]")
+        sectors.append(read_lines(item, family.given_lines))
+        if missing := family.cut - sectors[-1]:
+            raise item.error(f"this sector lacks the cut line {min(missing) + 1}, so it vanishes")
+    return tuple(sectors)
 
 
 def _describe(table: Entry, first: Entry, folder: Path, limits: Limits) -> Description:

@@ -1,10 +1,13 @@
 """Ranges of integrals, bounded as Kira bounds them."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, combinations_with_replacement
 from math import comb
 
+from ffinx.family.divergences import Divergences
+from ffinx.family.relations import least_relations, lines_of, pinch_of
 from ffinx.family.symanzik import Symanzik
 from ffinx.model.families import Family, Integral, NamedIntegral, Sector
 from ffinx.model.limits import Limits
@@ -34,10 +37,10 @@ class Range:
             for size in self._sizes()
         )
 
-    def integrals(self) -> Iterator[Integral]:
-        """Those of the sectors that do not vanish, the smaller sectors first."""
+    def integrals(self, where: str) -> Iterator[Integral]:
+        """Those of the sectors that have a value other than zero, the smaller sectors first."""
         lines = range(len(self.family.propagators))
-        for sector in self._nonzero_sectors():
+        for sector in _with_values(self.family, self._nonzero_sectors(), where):
             order = [*sorted(sector), *(line for line in lines if line not in sector)]
             places = [order.index(line) for line in lines]
             numerators = [tuple(-n for n in each) for each in _powers(len(lines) - len(sector), self.s)]
@@ -65,6 +68,24 @@ class Range:
             found += nonzero
             level = {sector - {line} for sector in nonzero for line in sector - cut}
         return sorted(found, key=lambda sector: (len(sector), sorted(sector)))
+
+
+def _with_values(family: Family, sectors: Sequence[Sector], where: str) -> Iterator[Sector]:
+    """The sectors that neither pinch nor diverge, the smaller ones first. A warning names the others."""
+    relations = list(least_relations(family, frozenset().union(*sectors), lambda: None))
+    pinches = [pinch for each in relations if (pinch := pinch_of(family, each)) and pinch.certain]
+    divergences, faults = Divergences(family), dict[Sector, str]()
+    for sector in sectors:
+        if any(lines <= sector for lines in faults):
+            continue
+        if pinch := next((pinch for pinch in pinches if pinch.lines <= sector), None):
+            faults[pinch.lines] = pinch.cause(family)
+        elif not any(lines_of(each) <= sector for each in relations) and (found := divergences.of(sector)):
+            faults[sector] = found.cause(family, range(len(family.propagators)))
+        else:
+            yield sector
+    for cause in faults.values():
+        warnings.warn(f"{where}: the range passes over some integrals, since {cause}", stacklevel=1)
 
 
 def _powers(size: int, most: int) -> list[tuple[int, ...]]:
@@ -102,5 +123,5 @@ def expand_ranges(
         limits.check("index", max(each.s, min(each.dots + 1, each.r)), f"{where}: an index of this range")
     count = sum(each.count() for each in ranges)
     limits.check("integrals", count, f"{where}: a range of {count:,} integrals")
-    found = ((each.family.name, indices) for each in ranges for indices in each.integrals())
+    found = ((each.family.name, indices) for each in ranges for indices in each.integrals(where))
     return list(dict.fromkeys(NamedIntegral(name, indices) if named else indices for name, indices in found))

@@ -101,6 +101,11 @@ class Entry:
         spellings = [folder / name for name in (text, normalize("NFC", slashed), normalize("NFD", slashed))]
         return next(filter(exists, spellings), spellings[0])
 
+    def truth(self) -> bool:
+        if not isinstance(self.value, bool):
+            raise self.expected("true or false")
+        return self.value
+
     def integer(self) -> int:
         value = self.value
         if isinstance(value, str):
