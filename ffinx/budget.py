@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import TypeAlias, TypeVar
 
 from ffinx.checkpoints import Checkpoints
@@ -56,7 +57,9 @@ class Budget:
 
         with ThreadPoolExecutor(self._threads) as pool:
             try:
-                return list(pool.map(function, items))
+                # A thread starts without the seed of the samples.
+                context = copy_context()
+                return list(pool.map(lambda item: context.copy().run(function, item), items))
             finally:
                 # After an error or an interrupt, the other threads stop at their next tick.
                 with self.within(0):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import threading
-import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
@@ -22,7 +21,9 @@ class Checkpoints:
         stored: Mapping[str, np.ndarray] | None = None,
         save: Callable[[Mapping[str, np.ndarray]], None] | None = None,
     ) -> None:
-        self._found, self._save, self._saved_at = dict(stored or {}), save, time.monotonic()
+        self._found, self._save = dict(stored or {}), save
+        self._timer: threading.Timer | None = None
+        self._failure: Exception | None = None
         self._lock = threading.Lock()
 
     def key(self, kind: str, *question: np.ndarray) -> str:
@@ -42,6 +43,24 @@ class Checkpoints:
             return
         with self._lock:
             self._found[key] = answer.astype("<i4")
-            if time.monotonic() - self._saved_at >= SECONDS_BETWEEN_SAVES:
+            if self._timer is None:
+                # The next finding may be hours away, so the save does not wait for it.
+                self._timer = threading.Timer(SECONDS_BETWEEN_SAVES, self._save_in_time)
+                self._timer.daemon = True
+                self._timer.start()
+        if self._failure:
+            raise self._failure
+
+    def flush(self) -> None:
+        """Save what is not saved yet."""
+        with self._lock:
+            if self._save and self._timer:
+                self._timer.cancel()
+                self._timer = None
                 self._save(self._found)
-                self._saved_at = time.monotonic()
+
+    def _save_in_time(self) -> None:
+        try:
+            self.flush()
+        except Exception as error:
+            self._failure = error

@@ -6,7 +6,11 @@ class ReconstructionError(Exception):
 
 
 class LimitExceededError(ReconstructionError):
-    """The box needs more than `Limits` allows, or it is not a rational function."""
+    """The box needs more than `Limits` allows, or it is not a rational function. `limit` names the field."""
+
+    def __init__(self, message: str, limit: str | None = None) -> None:
+        super().__init__(message)
+        self.limit = limit
 
 
 class InconsistentBoxError(ReconstructionError):

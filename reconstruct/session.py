@@ -23,6 +23,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _WORTH_THREADS = 50_000  # Values to be processed.
+_FEW_PRIMES = 40
 
 
 class Session:
@@ -93,7 +94,7 @@ class Session:
         self.probes += sum(len(request.points) for request in requests)
         if self.probes > self.limits.probes:
             raise LimitExceededError(
-                f"the box needs more than {self.limits.probes} probes; raise Limits.probes to go on"
+                f"the box needs more than {self.limits.probes} probes; raise Limits.probes to go on", "probes"
             )
         return [Request(points, prime, self._in_box(columns)) for points, prime, columns in requests]
 
@@ -120,6 +121,14 @@ class Session:
             f"the box had no value at random points modulo {self.limits.misses} primes in a row; "
             "if it works only rarely, raise Limits.misses"
         )
+
+    def further_primes(self, used: int) -> int:
+        """How many to take at once, beside one, when so many have not sufficed.
+
+        A queue is slow to answer, and each try at lifting long numbers takes longer than a prime's probes.
+        """
+        wanted = used if self.queued else 1 if used < _FEW_PRIMES else used // 5
+        return min(wanted, self.limits.primes - used) - 1
 
     def _draw_prime(self) -> int:
         # Random primes, because coefficients may well be multiples of the largest ones.
@@ -163,7 +172,8 @@ class Session:
     def degree_error(self) -> LimitExceededError:
         return LimitExceededError(
             f"the box fits no rational function of degree up to {self.limits.degree} in each variable: "
-            "it is not rational or not repeatable, or Limits.degree must be raised"
+            "it is not rational or not repeatable, or Limits.degree must be raised",
+            "degree",
         )
 
     def repair(self, field: Field, points: Residues, samples: Samples) -> Residues:

@@ -5,15 +5,13 @@ up to sign, the number of critical points of log u for generic exponents (Huh's 
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from random import Random
 
 from flint import fmpz_mat, nmod_mpoly, nmod_mpoly_ctx
 
+from ffinx.algebra.modular import PRIME_BITS
 from ffinx.algebra.polynomials import Polynomial, content
+from ffinx.algebra.sample import draws_for, prime_for
 from ffinx.errors import CheckError
-
-# Not 2^31 - 1, which is likelier than any other to be among a problem's numbers.
-_PRIME = 2147481563
 
 
 def count_masters(
@@ -30,10 +28,10 @@ def count_masters(
 
 class _Counter:
     def __init__(self, variables: int, tick: Callable[[], None]) -> None:
-        self.variables, self.tick = variables, tick
-        self.context = nmod_mpoly_ctx.get(("x", variables), modulus=_PRIME, ordering="lex")
+        self.variables, self.tick, self.prime = variables, tick, prime_for("counts", PRIME_BITS)
+        self.context = nmod_mpoly_ctx.get(("x", variables), modulus=self.prime, ordering="lex")
         self.generators = self.context.gens()
-        self.random = Random(0)
+        self.random = draws_for("counts")
         self.values: dict[int, int] = {}
         self.known: dict[tuple[frozenset[str], tuple[int, ...]], int] = {}
 
@@ -41,9 +39,11 @@ class _Counter:
         if polynomial.is_zero():
             return self.context.constant(0)
         for parameter in range(self.variables, polynomial.context().nvars()):
-            self.values.setdefault(parameter, self.random.randrange(_PRIME))
+            self.values.setdefault(parameter, self.random.randrange(self.prime))
         numeric = (polynomial / content(polynomial)).subs(self.values)
-        return self.context.from_dict({e[: self.variables]: int(c.p % _PRIME) for e, c in numeric.terms()})
+        return self.context.from_dict(
+            {e[: self.variables]: int(c.p % self.prime) for e, c in numeric.terms()}
+        )
 
     def count(self, irreducible: list[nmod_mpoly], others: list[nmod_mpoly], free: tuple[int, ...]) -> int:
         """The count in the coordinates `free`, for distinct monic irreducible polynomials and some others."""
@@ -115,15 +115,15 @@ class _Counter:
         from ffinx.algebra.groebner import count_standard_monomials, leading_monomials
 
         size = len(free) + len(factors)
-        equations = [{(0,) * size: self.random.randrange(1, _PRIME)} for _ in range(size)]
+        equations = [{(0,) * size: self.random.randrange(1, self.prime)} for _ in range(size)]
         for number, factor in enumerate(factors):
             inverse = tuple(int(index == number) for index in range(len(factors)))
             for exponents, coefficient in factor.terms():
                 monomial = tuple(int(exponents[variable]) for variable in free) + inverse
                 for equation, power in zip(equations, monomial, strict=True):
                     if power:
-                        equation[monomial] = power * int(coefficient) % _PRIME
-        count = count_standard_monomials(leading_monomials(equations, _PRIME, self.tick), size)
+                        equation[monomial] = power * int(coefficient) % self.prime
+        count = count_standard_monomials(leading_monomials(equations, self.prime, self.tick), size)
         if count is None:
             raise CheckError("the critical points for random exponents are not isolated")
         return count

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import fmpz, nmod, nmod_mpoly_ctx, nmod_poly
+from flint import nmod, nmod_mpoly_ctx, nmod_poly
 
 from ffinx.algebra.extensions import Field
 from ffinx.algebra.polynomials import Polynomial, coefficients
+from ffinx.algebra.sample import draws_for, random_primes
 
 # FLINT's Python binding cannot factor modulo larger primes.
 PRIME_BITS = 31
@@ -66,7 +66,4 @@ class ModularField(Field):
 
 def primes() -> Iterator[int]:
     """Random primes, the same each time."""
-    draws = random.Random(0)
-    while True:
-        if fmpz(candidate := draws.randrange(2 ** (PRIME_BITS - 1), 2**PRIME_BITS)).is_prime():
-            yield candidate
+    return random_primes(draws_for("fields"), PRIME_BITS)

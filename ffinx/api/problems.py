@@ -1,5 +1,6 @@
 """Problems stated in Python. Each call fills in the keys of a problem file, and goes the same way as one."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
@@ -83,7 +84,10 @@ class _Integrals:
         problem, symbols = self._read(decompose=_table(targets=targets))
         from ffinx.exact.survey import find_masters
 
-        return Result(find_masters(_by_route(problem, method)), symbols).masters
+        solution = find_masters(_by_route(problem, method))
+        for message in solution.warnings or ():
+            warnings.warn(message, stacklevel=2)
+        return Result(solution, symbols).masters
 
     def decompose(self, targets: Any, **options: Unpack[Options]) -> Result:
         """Write targets in terms of the masters: see the result's `masters` and `coefficients`."""

@@ -6,6 +6,7 @@ import gc
 import importlib
 import io
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -52,6 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         announce_compiling()
         _spare_the_collector()
+        if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+            signal.signal(signal.SIGTERM, _terminate)
     usual_hook, sys.unraisablehook = sys.unraisablehook, _stop_at_lost_interrupt
     try:
         with warnings.catch_warnings():
@@ -65,6 +68,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return failure[0]
     finally:
         sys.unraisablehook = usual_hook
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM takes the way of Ctrl-C, on which work is saved and partial files are removed."""
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
 
 
 def _spare_the_collector() -> None:
@@ -102,8 +113,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
 def _failure(error: BaseException) -> tuple[int, str] | None:
     """The exit status and the message, or `None` for a fault in ffinx, which keeps its traceback."""
-    if _is_interrupt(error):
-        return 130, "interrupted"
+    if status := _interrupt_status(error):
+        return status, "interrupted"
     from reconstruct import ReconstructionError
     from reconstruct.running.errors import is_full, write_error
 
@@ -124,18 +135,18 @@ def _failure(error: BaseException) -> tuple[int, str] | None:
     return None
 
 
-def _is_interrupt(error: BaseException | None) -> bool:
+def _interrupt_status(error: BaseException | None) -> int | None:
     """Compiled code and imports pass Ctrl-C on as the cause of some other exception."""
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
-    return error is not None
+    return None if error is None else 143 if isinstance(error, _Terminated) else 130
 
 
 def _stop_at_lost_interrupt(unraisable: Any) -> None:
     """Ctrl-C in a callback of the compiler cannot be raised, and leaves the compiler unfit to go on."""
     if isinstance(unraisable.exc_value, KeyboardInterrupt):
         say("ffinx: interrupted")
-        os._exit(130)
+        os._exit(_interrupt_status(unraisable.exc_value) or 130)
     sys.__unraisablehook__(unraisable)
 
 

@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ffinx.cli.options import add_command, add_problem, check_writable, deliver, given_problem
+from ffinx.cli.files import check_writable, deliver, written_whole
+from ffinx.cli.options import add_command, add_problem, given_problem
 from ffinx.cli.terminal import progress_display
 from ffinx.errors import InputError
 from ffinx.model.problems import TwistProblem
@@ -33,10 +34,12 @@ def register(commands: Any) -> None:
 
 def _charts(options: argparse.Namespace) -> int:
     problem = given_problem(options)
-    check_writable(options.output, options.problem)
+    check_writable(options.output, options.inputs)
     if options.plot is not None:
         check_plot(problem, options.plot)
-        check_writable(options.plot, options.problem)
+        check_writable(options.plot, options.inputs)
+        if options.output is not None and options.output.resolve() == options.plot.resolve():
+            raise InputError(f"cannot write both the list and the picture to {options.plot}")
     elif options.at:
         raise InputError("--at gives the values for a picture, so it needs --plot")
 
@@ -57,6 +60,8 @@ def _charts(options: argparse.Namespace) -> int:
         tables = find_charts(problem, progress)
     if options.plot is not None:
         planar = [table for table in tables if len(table.twist.ring.variables) == 2]
-        plot(planar, values(plotted_parameters((t.twist.ring, t.curves) for t in planar)), options.plot)
+        point = values(plotted_parameters((t.twist.ring, t.curves) for t in planar))
+        with written_whole(options.plot) as place:
+            plot(planar, point, place)
     deliver(CHART_FORMATS[options.format](tables), options.output)
     return 0

@@ -5,7 +5,8 @@ import random
 from pathlib import Path
 from typing import Any
 
-from ffinx.cli.options import add_command, add_method, deliver, given_problem
+from ffinx.cli.files import deliver
+from ffinx.cli.options import add_command, add_method, given_problem
 from ffinx.cli.terminal import progress_display
 from ffinx.errors import InputError
 from ffinx.verify.report import table

@@ -7,7 +7,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from ffinx.cli.options import add_command, check_writable, deliver
+from ffinx.cli.files import check_writable, deliver
+from ffinx.cli.options import add_command
 from ffinx.cli.terminal import say
 from ffinx.errors import InputError
 from ffinx.reading.messages import suggestion

@@ -1,9 +1,11 @@
 """`ffinx masters`: list the masters of a problem file."""
 
 import argparse
+import warnings
 from typing import Any
 
-from ffinx.cli.options import add_command, add_problem, deliver
+from ffinx.cli.files import deliver
+from ffinx.cli.options import add_command, add_problem
 from ffinx.cli.run import checked_problem
 from ffinx.cli.terminal import progress_display
 from ffinx.output.formats import FORMATS, render
@@ -14,7 +16,7 @@ List the masters that `ffinx run` would use; for a family, by sector.
   ffinx example kite
   ffinx masters kite.toml
 
-A family's top sectors are those of its targets and listed masters.
+A family's top sectors are those of its targets and listed masters, and family.top_sectors.
 """
 
 
@@ -28,5 +30,7 @@ def _masters(options: argparse.Namespace) -> int:
         from ffinx.exact.survey import find_masters
 
         solution = find_masters(problem, progress)
+    for message in solution.warnings or ():
+        warnings.warn(message, stacklevel=1)
     deliver(render(solution, options.format), options.output)
     return 0

@@ -1,19 +1,16 @@
-"""What several commands share: their help, their problem file and the place of their result."""
+"""What several commands share: their help, their problem file and its options."""
 
 import argparse
-import errno
-import os
-import shutil
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ffinx.errors import InputError
 from ffinx.model.problems import METHODS, Problem
 from ffinx.reading.reader import load_problem
+from ffinx.reading.sources.files import files_read
+
+_STORED = ("records", "probes", "results", "jobs")
 
 
 def add_command(
@@ -48,58 +45,10 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 
 
 def given_problem(options: argparse.Namespace) -> Problem:
-    return replace(load_problem(options.problem), method=options.method)
-
-
-def check_writable(path: Path | None, problem: Path | None = None) -> None:
-    """Refuse now what would otherwise fail after the work."""
-    if path is None:
-        return
-    folder = Path(os.path.realpath(path)).parent
-    if os.path.isdir(path):
-        fault = "it is a folder"
-    elif os.path.exists(path):
-        fault = "" if os.access(path, os.W_OK) else "permission denied"
-        if problem and path.samefile(problem):
-            fault = "it is the problem file"
-    elif not os.path.isdir(folder):
-        fault = f"there is no folder {folder}"
-    else:
-        fault = "" if os.access(folder, os.W_OK | os.X_OK) else "permission denied"
-    if fault:
-        raise InputError(f"cannot write {path}: {fault}")
-
-
-def deliver(text: str | Iterable[str], path: Path | None) -> None:
-    """Write a text, whole or piece by piece, to a file, or without one to standard output."""
-    pieces = [text] if isinstance(text, str) else text
-    if path is None:
-        if not sys.stdout:
-            raise BrokenPipeError(errno.EPIPE)
-        sys.stdout.writelines(pieces)
-        return
-    try:
-        _write(pieces, path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-
-
-def _write(pieces: Iterable[str], path: Path) -> None:
-    """Half a result can pass for a whole one, so a file is replaced in one step where that is possible."""
-    real = Path(os.path.realpath(path))
-    if (path.exists() and not real.is_file()) or not os.access(real.parent, os.W_OK):
-        _fill(path, pieces)
-        return
-    partial = real.with_name(f".ffinx-{os.urandom(6).hex()}.partial")
-    try:
-        _fill(partial, pieces)
-        with suppress(FileNotFoundError):
-            shutil.copymode(real, partial)
-        partial.replace(real)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def _fill(path: Path, pieces: Iterable[str]) -> None:
-    with path.open("w", encoding="utf-8") as file:
-        file.writelines(pieces)
+    """The problem. Its files, and those of the work directory, become `options.inputs`."""
+    with files_read() as options.inputs:
+        problem = load_problem(options.problem)
+    if workdir := getattr(options, "workdir", None):
+        options.inputs += Path(workdir).glob("workdir-identity")
+        options.inputs += (path for part in _STORED for path in Path(workdir).glob(f"{part}/*"))
+    return replace(problem, method=options.method)

@@ -4,7 +4,8 @@ import argparse
 import warnings
 from typing import Any
 
-from ffinx.cli.options import add_command, add_problem, check_writable, deliver, given_problem
+from ffinx.cli.files import check_writable, deliver
+from ffinx.cli.options import add_command, add_problem, given_problem
 from ffinx.cli.terminal import progress_display
 from ffinx.errors import InputError
 from ffinx.exact.request import Request
@@ -40,7 +41,7 @@ def checked_problem(options: argparse.Namespace) -> Problem:
     """The problem, once it is clear that its result can be written."""
     problem = given_problem(options)
     check_names(problem, options.format)
-    check_writable(options.output, options.problem)
+    check_writable(options.output, options.inputs)
     warn_of_renamings(problem, options.format)
     return problem
 

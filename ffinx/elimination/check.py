@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ffinx.algebra.arrays import Words
+from ffinx.algebra.sample import draws_for, prime_for
 from ffinx.elimination.block_system import BlockSystem, Vector
 from ffinx.elimination.identities import Equations, Identities, keys_of
 from ffinx.elimination.point import Point
@@ -19,16 +20,14 @@ from ffinx.errors import CheckError
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 
-_PRIME = 4397046511104000133
-
 
 class Check:
     """`change` has a row for each of the system's masters, which writes it in terms of the answer's."""
 
     def __init__(self, system: System, tape: Tape, change: Nodes) -> None:
         system.budget.begin("checking the elimination")
-        draws, old = np.random.default_rng(3), system.identities
-        self._point = Point(draws.integers(1, _PRIME, len(tape.inputs)).tolist(), _PRIME)
+        draws, prime, old = draws_for("check"), prime_for("check", 62), system.identities
+        self._point = Point([draws.randrange(1, prime) for _ in tape.inputs], prime)
         self._system = replace(system, identities=Identities(tape, old.templates, old.size, self._point))
         self._tape, self._change, self._change_values = tape, change, self._point.values(tape, change)
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ffinx.algebra.arrays import Integers, Words
+from ffinx.algebra.sample import sample_prime
 from ffinx.errors import CheckError
 from ffinx.program.box import Box
 from ffinx.program.program import finish
-from ffinx.program.recording import SAMPLE_PRIME, Nodes
+from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from reconstruct.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import modulus_of, plus, times, unpack
@@ -17,8 +18,9 @@ from reconstruct.modular.montgomery import modulus_of, plus, times, unpack
 class Point:
     """Values for the inputs of a tape. Without any it is the sample point, whose values the tape holds."""
 
-    def __init__(self, coordinates: Sequence[int] | None = None, prime: int = SAMPLE_PRIME) -> None:
-        self._coordinates, self.prime, self.modulus = coordinates, prime, modulus_of(prime)
+    def __init__(self, coordinates: Sequence[int] | None = None, prime: int | None = None) -> None:
+        self._coordinates, self.prime = coordinates, prime or sample_prime()
+        self.modulus = modulus_of(self.prime)
 
     def values(self, tape: Tape, nodes: Nodes) -> Words:
         if self._coordinates is None:

@@ -9,14 +9,14 @@ import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
-import reconstruct
+from ffinx.algebra.sample import random_primes
 from ffinx.errors import InputError
+from ffinx.exact.rebuilding import rebuilt
+from ffinx.model.limits import DEFAULT_LIMITS, Limits
 from ffinx.program.box import Box
 from ffinx.program.program import Program
 from ffinx.program.tape import residue
 from reconstruct import RationalFunction
-
-_PRIME = 1125899906842511
 
 
 def check_prime(prime: int) -> None:
@@ -25,16 +25,18 @@ def check_prime(prime: int) -> None:
 
 
 def values_at(
-    program: Program, point: Sequence[Fraction], prime: int | None
+    program: Program, point: Sequence[Fraction], prime: int | None, limits: Limits = DEFAULT_LIMITS
 ) -> tuple[list[RationalFunction], int, int]:
     """The values as constant functions, and the probes and primes that they took."""
     if prime is None:
-        return _rational_values(program, point)
-    values, probes, primes = residues_at(program, point, prime)
+        return _rational_values(program, point, limits)
+    values, probes, primes = residues_at(program, point, prime, limits)
     return list(map(cache(RationalFunction.constant), values)), probes, primes
 
 
-def residues_at(program: Program, point: Sequence[Fraction], prime: int) -> tuple[list[int], int, int]:
+def residues_at(
+    program: Program, point: Sequence[Fraction], prime: int, limits: Limits = DEFAULT_LIMITS
+) -> tuple[list[int], int, int]:
     """The values modulo a prime, and the probes and primes that they took."""
     check_prime(prime)
     if any(value.denominator % prime == 0 for value in point):
@@ -42,36 +44,39 @@ def residues_at(program: Program, point: Sequence[Fraction], prime: int) -> tupl
     row = _Line(program, point)(np.zeros((1, 0), np.uint64), prime)
     if not np.ma.is_masked(row):
         return row.data[0].tolist(), 1, 1
-    functions, probes, primes = _rational_values(program, point)
+    functions, probes, primes = _rational_values(program, point, limits)
     values = list(map(_value, functions))
     if any(value.denominator % prime == 0 for value in values):
         raise InputError(f"the answer has a pole at this point modulo {prime}; choose another point or prime")
     return [residue(value, prime) for value in values], probes + 1, primes + 1
 
 
-def _rational_values(program: Program, point: Sequence[Fraction]) -> tuple[list[RationalFunction], int, int]:
+def _rational_values(
+    program: Program, point: Sequence[Fraction], limits: Limits
+) -> tuple[list[RationalFunction], int, int]:
     if not len(program.outputs):
         return [], 0, 0
-    box = _Line(program, point)
-    if not np.ma.is_masked(box(np.zeros((1, 0), np.uint64), _PRIME)):
-        result = reconstruct.reconstruct(box, [])
+    numbers = (*point, *program.constants)
+    draws = random.Random(" ".join(f"{int(x.numerator):x}/{int(x.denominator):x}" for x in numbers))
+    box, seed = _Line(program, point), draws.getrandbits(64)
+    if not np.ma.is_masked(box(np.zeros((1, 0), np.uint64), next(random_primes(draws, box.prime_bits)))):
+        result = rebuilt(box, [], limits, seed=seed)
         return result.functions, result.probes, result.primes
-    # The answer may well be finite here. It is the limit along any line, if two lines agree.
-    draws = random.Random(5)
-    lines = [_Line(program, point, [draws.randrange(1, 1000) for _ in point]) for _ in range(2)]
-    results = [reconstruct.reconstruct(line, ["t"], batch=line.box.batch) for line in lines]
-    first, second = ([_value(function) for function in result.functions] for result in results)
-    if first != second:
-        raise InputError("the answer has no value at this point: its limit depends on the direction")
-    values = list(map(cache(RationalFunction.constant), first))
+    # The answer may well be finite here. If a denominator vanishes, it does so on a line through the point,
+    # or else it cancels there against the numerator, and has a lower degree than on a line beside it.
+    direction, beside = ([draws.randrange(1, 2**20) for _ in point] for _ in range(2))
+    lines = _Line(program, point, direction), _Line(program, list(map(Fraction, beside)), direction)
+    results = [rebuilt(line, ["t"], limits, batch=line.box.batch, seed=seed) for line in lines]
+    for here, there in zip(*(result.functions for result in results), strict=True):
+        if here.denominator[0,] == 0 or here.denominator.total_degree() < there.denominator.total_degree():
+            raise InputError("the answer has a pole at this point; choose another")
+    values = list(map(cache(RationalFunction.constant), map(_value, results[0].functions)))
     return values, sum(result.probes for result in results), max(result.primes for result in results)
 
 
 def _value(function: RationalFunction) -> fmpq:
     """The value at the origin."""
     origin = (0,) * len(function.variables)
-    if function.denominator[origin] == 0:
-        raise InputError("the answer has a pole at this point; choose another")
     return function.numerator[origin] / function.denominator[origin]
 
 

@@ -17,6 +17,7 @@ from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
 from ffinx.exact.stored import load_plan, open_checkpoints, open_workdir, save_plan
 from ffinx.model.problems import Problem, TwistProblem, asks_for_nothing
+from reconstruct.running.signals import exit_on_sigterm
 
 if TYPE_CHECKING:
     from ffinx.planner.plan import Plan
@@ -85,6 +86,11 @@ class Request:
         if not workdir:
             return checked_plan(self.problem, progress, point=self.point, jobs=jobs)
         # A plan that is kept must hold at every point.
-        plan = checked_plan(self.problem, progress, checkpoints=open_checkpoints(workdir), jobs=jobs)
+        checkpoints = open_checkpoints(workdir)
+        with exit_on_sigterm():
+            try:
+                plan = checked_plan(self.problem, progress, checkpoints=checkpoints, jobs=jobs)
+            finally:
+                checkpoints.flush()
         save_plan(workdir, plan)
         return plan

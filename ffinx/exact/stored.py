@@ -5,22 +5,25 @@ from __future__ import annotations
 import json
 import warnings
 from contextlib import suppress
-from dataclasses import astuple, fields, is_dataclass
+from dataclasses import astuple
 from functools import partial
 from operator import index
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpq_mpoly
 
 from ffinx.algebra.polynomials import context
-from ffinx.algebra.quotients import Quotient
 from ffinx.checkpoints import Checkpoints
 from ffinx.errors import InputError
 from ffinx.model.families import IntegralSum, NamedIntegral, Quantity
-from ffinx.model.problems import METHODS, Problem, TwistProblem
+from ffinx.model.identity import identity, item, number, polynomial
+from ffinx.model.problems import METHODS, FamilyProblem, Problem, TwistProblem
 from reconstruct.running import RunWarning, WorkDirectory, WorkDirectoryError
 from reconstruct.running.errors import MALFORMED, NoRoomError
+from reconstruct.running.storage.directory import foreign_record, forget_results
+from reconstruct.running.storage.folder import set_aside
 from reconstruct.sources import source_digest
 
 if TYPE_CHECKING:
@@ -28,18 +31,30 @@ if TYPE_CHECKING:
 
 _RECORD, _CHECKPOINTS = "plan", "planning"
 _VERSION = 1
-# These fields of a problem change no answer, so a run may carry on after a limit was raised.
-_INCIDENTAL = ("limits", "method", "selected", "text")
 
 
 def open_workdir(path: str | PathLike[str], problem: Problem) -> WorkDirectory:
     """Create the directory, or check that it is this problem's."""
     try:
-        return WorkDirectory(path, json.dumps(["ffinx", _plain(problem)], sort_keys=True))
+        if isinstance(problem, FamilyProblem) and problem.once_misread:
+            _set_aside_if_misread(Path(path), problem)
+        return WorkDirectory(path, identity(problem))
     except NoRoomError:
         raise
     except WorkDirectoryError as error:
         raise InputError(str(error)) from error
+
+
+def _set_aside_if_misread(path: Path, problem: Problem) -> None:
+    """An earlier release took these files for another problem, so its directory has another identity."""
+    record = foreign_record(path, identity(problem), _RECORD)
+    if record and isinstance(record.metadata, dict) and "revision" not in record.metadata:
+        warnings.warn(
+            f"the work in {path} is of a release that could misread these files, and is made again; it is "
+            f"kept in {set_aside(path)}",
+            RunWarning,
+            stacklevel=1,
+        )
 
 
 def open_checkpoints(workdir: WorkDirectory) -> Checkpoints:
@@ -50,15 +65,19 @@ def open_checkpoints(workdir: WorkDirectory) -> Checkpoints:
 
 
 def save_plan(workdir: WorkDirectory, plan: Plan) -> None:
+    from ffinx.exact.revisions import LATEST
+
     program = plan.program
     metadata = {
         "version": _VERSION,
+        "revision": LATEST,
+        "seed": f"{plan.seed:x}",
         "inputs": program.inputs,
         "slots": int(program.slots),
-        "constants": _plain(program.constants),
+        "constants": list(map(number, program.constants)),
         "blocks": list(map(astuple, plan.blocks)),
-        "masters": _plain(plan.masters),
-        "denominators": _plain(plan.denominators),
+        "masters": plan.masters and [each if isinstance(each, str) else item(each) for each in plan.masters],
+        "denominators": list(map(polynomial, plan.denominators)),
         "warnings": plan.warnings,
         "method": plan.method,
     }
@@ -72,6 +91,8 @@ def load_plan(workdir: WorkDirectory, problem: Problem) -> Plan | None:
     """The plan, without what only checks need. `None` if it is absent, not valid or of another route."""
     if (record := workdir.load(_RECORD)) is None:
         return None
+    from ffinx.exact.revisions import doubt
+
     arrays, metadata = record
     version = metadata.get("version") if isinstance(metadata, dict) else None
     if isinstance(version, int) and version != _VERSION:
@@ -81,20 +102,14 @@ def load_plan(workdir: WorkDirectory, problem: Problem) -> Plan | None:
         )
     with suppress(*MALFORMED):
         if version == _VERSION and _fits(plan := _plan(arrays, metadata, problem), problem):
-            if "method" not in metadata and _may_be_false(plan, problem):
-                text = "is of a release whose relations can be false for this twist, and is made again"
-                warnings.warn(f"the plan in {workdir.path} {text}", RunWarning, stacklevel=1)
+            if cause := doubt(plan, index(metadata.get("revision", "method" in metadata)), problem):
+                text = f"the plan in {workdir.path} is of a release {cause}, and is made again"
+                warnings.warn(text, RunWarning, stacklevel=1)
+                forget_results(workdir)
                 return None
             return plan if problem.method in ("auto", plan.method) or not plan.method else None
     warnings.warn(f"the plan in {workdir.path} is not valid, and is made again", RunWarning, stacklevel=1)
     return None
-
-
-def _may_be_false(plan: Plan, problem: Problem) -> bool:
-    """The first release took residues even where an integer exponent leaves boundary terms."""
-    from ffinx.planner.resonance import residues_are_valid
-
-    return isinstance(problem, TwistProblem) and plan.masters is not None and not residues_are_valid(problem)
 
 
 def _fits(plan: Plan, problem: Problem) -> bool:
@@ -134,6 +149,7 @@ def _plan(arrays: dict[str, Any], metadata: Any, problem: Problem) -> Plan:
         list(map(str, metadata["warnings"])),
         # The first release had one route, and did not name it.
         method=metadata.get("method", None if metadata["masters"] is None else "residues"),
+        seed=int(metadata.get("seed", "0"), 16),
     )
 
 
@@ -144,7 +160,7 @@ def _masters(stored: list[Any] | None, problem: Problem) -> list[Any] | None:
         # The listed masters appear as they are spelled now.
         return [form.text for form in problem.masters] + list(map(str, stored[len(problem.masters) :]))
     sums = {
-        json.dumps(_plain(each), sort_keys=True): each
+        json.dumps(item(each), sort_keys=True): each
         for each in problem.masters
         if isinstance(each, IntegralSum)
     }
@@ -157,25 +173,6 @@ def _masters(stored: list[Any] | None, problem: Problem) -> list[Any] | None:
         return NamedIntegral(str(plain["family"]), tuple(map(index, plain["indices"])))
 
     return list(map(master, stored))
-
-
-def _plain(value: Any) -> Any:
-    """The value as JSON. A field at its default is left out, so that a new field keeps old identities."""
-    if is_dataclass(value):
-        held = {f.name: getattr(value, f.name) for f in fields(value) if getattr(value, f.name) != f.default}
-        return {name: _plain(each) for name, each in held.items() if name not in _INCIDENTAL}
-    if isinstance(value, Quotient):
-        return _plain([value.numerator, value.denominator])
-    if isinstance(value, fmpq_mpoly):
-        return [[list(map(int, monomial)), _plain(c)] for monomial, c in value.terms()]
-    if isinstance(value, fmpq):
-        # Hexadecimal, because Python limits the length of a decimal integer.
-        return f"{int(value.p):x}/{int(value.q):x}"
-    if isinstance(value, dict):
-        return [_plain([key, value[key]]) for key in sorted(value)]
-    if isinstance(value, list | tuple | frozenset):
-        return list(map(_plain, sorted(value) if isinstance(value, frozenset) else value))
-    return value if value is None or isinstance(value, str) else int(value)
 
 
 def _polynomial(terms: list[Any], generators: int) -> fmpq_mpoly:

@@ -16,6 +16,7 @@ from flint import fmpq
 
 from ffinx.algebra.quotients import Quotient
 from ffinx.algebra.rational_arrays import Rationals, inverse, kernel, row_basis, zeros
+from ffinx.algebra.sample import draws_for
 from ffinx.errors import MethodError
 from ffinx.family.symanzik import Symanzik, is_definite, scale_of
 from ffinx.model.families import Family, Sector, line_numbers
@@ -88,7 +89,7 @@ class Divergences:
     @cached_property
     def _held_cuts(self) -> list[Sector]:
         """Sets of cut lines whose momenta are legs, on their shell, to the loops that remain."""
-        forms, _, _ = self._numbers(random.Random(0))
+        forms, _, _ = self._numbers(draws_for("frame 0"))
         found = [frozenset[int]()]
         for held in found:
             for line in sorted(self._family.cut - held):
@@ -98,7 +99,7 @@ class Divergences:
         return found
 
     def _find_growing(self, held: Sector, sector: Sector) -> Sector:
-        lines, cut, draws = sorted(sector), self._family.cut, random.Random(1)
+        lines, cut, draws = sorted(sector), self._family.cut, draws_for("parameters")
         uncut = [place for place, line in enumerate(lines) if line not in cut]
         for sample in range(_SAMPLES if uncut else 0):
             frame = self._frame(held, sample)
@@ -139,7 +140,7 @@ class Divergences:
         return kernel(np.hstack([legs, *forms[sorted(held)]]))
 
     def _make_frame(self, held: Sector, sample: int) -> _Frame:
-        draws = random.Random(sample)
+        draws = draws_for(f"frame {sample}")
         forms, constants, known = self._numbers(draws)
         free = self._free_momenta(forms, held)
         # With the free momenta at zero, the momenta are these combinations of the fixed ones.

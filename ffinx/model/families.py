@@ -47,7 +47,7 @@ class Family:
     the given ones. The ring has no variables. `gram` holds the scalar products of the external momenta.
     `cut` counts propagators from 0. `zero_sectors` are declared to vanish, with all below them. The
     `top_sectors` serve where a problem names no integral, and the masters of the `wanted_sectors` are always
-    found.
+    found. `eliminated` is a further external momentum, and the text of its sum of the others.
     """
 
     name: str
@@ -63,6 +63,7 @@ class Family:
     zero_sectors: tuple[frozenset[int], ...] = ()
     wanted_sectors: tuple[frozenset[int], ...] = ()
     symmetric: bool = True
+    eliminated: tuple[str, str] | None = field(default=None, compare=False)
 
     @property
     def dimension(self) -> Quotient:

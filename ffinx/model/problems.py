@@ -1,6 +1,6 @@
 """A twist or some families, with what is asked of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeAlias, TypeVar
 
 from ffinx.algebra.quotients import Quotient
@@ -48,7 +48,9 @@ class FamilyProblem:
 
     The `others` share the first family's ring and dimension. `selected` says that a range or a job gave the
     targets, so that a result has to name them. `preferred` masters are passed over where those before them
-    make them superfluous. The `relations` are declared to vanish.
+    make them superfluous. The `relations` are declared to vanish. `spellings` has the parameters that came
+    from a file in another language, as (language, name, its text there). `once_misread` says that its files
+    have a spelling which an earlier release took for something else.
     """
 
     family: Family
@@ -62,6 +64,8 @@ class FamilyProblem:
     others: tuple[Family, ...] = ()
     preferred: bool = False
     relations: tuple[Quantity, ...] = ()
+    spellings: frozenset[tuple[str, str, str]] = field(default=frozenset(), compare=False)
+    once_misread: bool = field(default=False, compare=False)
 
     @property
     def families(self) -> tuple[Family, ...]:

@@ -18,6 +18,8 @@ from ffinx.model.twists import DELTA
 
 # The functions that the rules and statements are written with.
 HEADS = frozenset({"chart", "derive", "form", "intersect", "left", "master", "right", "target"})
+# FORM gets a polynomial that is too long for one of its terms under this name.
+FACTOR = "factor"
 
 _LATEX_GREEK = re.compile(
     "alpha|beta|epsilon|zeta|eta|iota|kappa|mu|nu|rho|tau|chi"
@@ -37,9 +39,9 @@ def spelling(problem: Problem, language: str) -> dict[str, str]:
     if language == "latex":
         return {name: _latex_word("mathrm", name) for name in heads} | _latex_symbols(symbols)
     owners: dict[str, str] = {}
-    reserved = _reserved(problem, language)
+    reserved, kept = _reserved(problem, language), _kept(problem, language)
     for name in (*symbols, *heads):
-        spelled = _identifier(name, reserved)
+        spelled = kept.get(name) or _identifier(name, reserved)
         if spelled in owners:
             raise InputError(
                 f"{owners[spelled]!r} and {name!r} would both be written {spelled} in the {language} format; "
@@ -49,9 +51,25 @@ def spelling(problem: Problem, language: str) -> dict[str, str]:
     return {name: spelled for spelled, name in owners.items()}
 
 
+def _kept(problem: Problem, language: str) -> dict[str, str]:
+    """The language's own constants and its indexed names, if they came from a file in it."""
+    spellings = problem.spellings if isinstance(problem, FamilyProblem) else ()
+    return {
+        name: text
+        for source, name, text in spellings
+        if source == language
+        and text.isascii()
+        and (text.endswith("_") if language == "form" else text != name or name in _mathematica_names())
+    }
+
+
 def renamings(names: Mapping[str, str]) -> list[str]:
     """A sentence for each name that changed."""
-    return [f"{name} is written {spelled}" for name, spelled in names.items() if spelled != name]
+    return [
+        f"{name} is written {spelled}"
+        for name, spelled in names.items()
+        if spelled != name and "[" not in spelled
+    ]
 
 
 def warn_of_renamings(problem: Problem, language: str) -> None:

@@ -11,7 +11,9 @@ too. FORM has round brackets.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
+from tempfile import SpooledTemporaryFile
 from typing import NamedTuple, TypeAlias
 
 from ffinx.exact.solution import Solution
@@ -19,11 +21,11 @@ from ffinx.model.families import NamedIntegral
 from ffinx.model.problems import FamilyProblem, has_deltas
 from ffinx.model.twists import DELTA
 from ffinx.output.equations import Annihilation, Contents, Item, NumberedSum, Pairing, Reduction
+from ffinx.output.form_factors import Factors
 from ffinx.output.names import renamings, spelling
-from ffinx.output.products import Product, add_up, infix, signed_terms
+from ffinx.output.products import Product, add_up, infix
 
-# FORM limits the size of one term, arguments included, so a longer numerator becomes a sum of several num.
-_TERMS_IN_NUM = 250
+_CHARACTERS_IN_MEMORY = 2**26
 
 _Rule: TypeAlias = tuple[str, Iterable[str]]
 """Two sides. The right one comes in pieces, made on demand, and starts with its own space or line break."""
@@ -56,10 +58,13 @@ class _Syntax(NamedTuple):
             )
             yield self.call("master", number), right
 
-    def rules(self, contents: Contents) -> Iterator[_Rule]:
+    def definitions(self, contents: Contents) -> Iterator[_Rule]:
+        """What each numbered sum is."""
         for each in contents.sums:
             if contents.sections and each.role != "operator":
                 yield self.call("form", self.label(each)), self.right_side(contents.definition(each))
+
+    def rules(self, contents: Contents) -> Iterator[_Rule]:
         for form in contents.forms:
             yield self.call("form", self.label(form)), [" ", add_up([self.product(t) for t in form.terms])]
         for equation in (e for section in contents.sections for e in section.equations):
@@ -79,7 +84,11 @@ def mathematica(solution: Solution) -> Iterator[str]:
     """One list of rules, or of integrals if there are only a family's masters."""
     names, syntax = spelling(solution.problem, "mathematica"), _Syntax("[]", infix)
     contents = Contents(solution, names)
-    rules = chain(syntax.rules(contents), syntax.listing(contents) if contents.sums else ())
+    rules = chain(
+        syntax.definitions(contents),
+        syntax.rules(contents),
+        syntax.listing(contents) if contents.sums else (),
+    )
     masters = map(syntax.label, () if contents.sums else _lone_masters(contents))
     yield from (f"(* {comment} *)\n" for comment in renamings(names) + contents.conditions)
     yield "{"
@@ -91,43 +100,31 @@ def mathematica(solution: Solution) -> Iterator[str]:
 def form(solution: Solution) -> Iterator[str]:
     """Statements to include in a module. A comment holds the declarations that they need."""
     problem = solution.problem
-    names, syntax = spelling(problem, "form"), _Syntax("()", _num_den)
-    contents = Contents(solution, names)
-    rules = [*syntax.rules(contents), *syntax.listing(contents)]
+    names = spelling(problem, "form")
+    factors = Factors(names.values())
+    syntax, contents = _Syntax("()", factors.product), Contents(solution, names)
+    # FORM applies the statements in turn, so any after a definition would reduce its integrals again.
+    rules = [*syntax.rules(contents), *syntax.listing(contents), *syntax.definitions(contents)]
     heads = {left.partition("(")[0] for left, _ in rules}
     heads |= {form.role for form in contents.forms} | {each.role for each in contents.sums}
     heads |= {DELTA} if has_deltas(problem) else set()
     if isinstance(problem, FamilyProblem):
         heads.update(names[family.name] for family in problem.families)
-    declarations = [
-        f"Symbols {', '.join(name for name in names.values() if name not in heads)};",
-        f"CFunctions {', '.join([*sorted(heads), 'num', 'den'])};",
-    ]
-    yield from (f"* {comment}\n" for comment in renamings(names) + contents.conditions + declarations)
-    yield from (f"\nid {left} ={''.join(right)};\n" for left, right in rules)
+    symbols = [name for name in names.values() if name not in heads and not name.endswith("_")]
+    # Only the statements show whether a factor needs a name, which must be declared before them.
+    with SpooledTemporaryFile(_CHARACTERS_IN_MEMORY, "w+", encoding="utf-8") as statements:
+        for left, right in chain(rules, factors.rules()):
+            statements.write(f"\nid {left} ={''.join(right)};\n")
+        heads |= {factors.head, "form"} if factors.named else set()
+        declarations = [
+            f"Symbols {', '.join(symbols)};",
+            f"CFunctions {', '.join([*sorted(heads), 'num', 'den'])};",
+        ]
+        yield from (f"* {comment}\n" for comment in renamings(names) + contents.conditions + declarations)
+        statements.seek(0)
+        yield from iter(partial(statements.read, 2**20), "")
 
 
 def _lone_masters(contents: Contents) -> list[Item]:
     """A family's masters if no equation shows them."""
     return [] if contents.sections or contents.forms else contents.masters or []
-
-
-def _num_den(product: Product) -> str:
-    """Each factor in a function of its own, which keeps FORM from multiplying them out."""
-    deltas = [p for p in product.above if p.base.startswith(f"{DELTA}[")]
-    factors = [_raised(_num(p.base), p.exponent) for p in product.above if p not in deltas]
-    factors += [p.base.replace("[", "(").replace("]", ")") for p in deltas]
-    factors += [_raised(f"den({p.base})", p.exponent) for p in product.below]
-    if abs(product.number) != 1 or not factors:
-        factors.insert(0, str(abs(product.number)))
-    return "-" * (product.number < 0) + "*".join(factors)
-
-
-def _num(polynomial: str) -> str:
-    terms = signed_terms(polynomial)
-    parts = [f"num({' '.join(terms[i : i + _TERMS_IN_NUM])})" for i in range(0, len(terms), _TERMS_IN_NUM)]
-    return parts[0] if len(parts) == 1 else "(" + "\n   + ".join(parts) + ")"
-
-
-def _raised(base: str, exponent: int) -> str:
-    return base if exponent == 1 else f"{base}^{exponent}"

@@ -24,7 +24,7 @@ class Plan:
 
     `pairings` and `plain` serve checks and listings; an answer needs only the other fields. `plain` is the
     program without the optimisations that rest on comparing samples. `method` is the route that gave the
-    coefficients, if there are any.
+    coefficients, if there are any. `seed` chooses the points and primes of the reconstruction.
     """
 
     program: Program
@@ -35,3 +35,4 @@ class Plan:
     pairings: list[ChartedPairing] = field(default_factory=list)
     plain: Program | None = None
     method: str | None = None
+    seed: int = 0

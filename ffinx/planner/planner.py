@@ -7,12 +7,14 @@ from functools import reduce
 
 import numpy as np
 
+from ffinx.algebra.sample import seeded
 from ffinx.bases.operator import least_operator
 from ffinx.budget import Budget, Progress
 from ffinx.charts.search import ChartedPairing
 from ffinx.checkpoints import Checkpoints
 from ffinx.errors import MethodError
 from ffinx.model.families import Quantity
+from ffinx.model.identity import seed_of
 from ffinx.model.problems import Problem, TwistProblem, asks_for_nothing
 from ffinx.planner.plan import Block, Plan
 from ffinx.planner.routes import decompose, project
@@ -40,8 +42,11 @@ def make_plan(
     """
     limits = problem.limits
     budget = Budget(limits.planning_seconds, limits.series_terms, progress, checkpoints, thread_count(jobs))
-    with watched(budget):
-        return _plan(Workspace(len(problem.parameters), budget), problem, find_masters, point)
+    # The values of a point can enter the plan as constants.
+    seed = seed_of(problem, (point or {}).values())
+    with watched(budget), seeded(seed):
+        plan = _plan(Workspace(len(problem.parameters), budget), problem, find_masters, point)
+    return replace(plan, seed=seed)
 
 
 def charted_pairings(problem: Problem, progress: Progress | None = None) -> list[ChartedPairing]:
@@ -50,11 +55,12 @@ def charted_pairings(problem: Problem, progress: Progress | None = None) -> list
     No relation comes of them, so a twist with integer exponents is charted like any other.
     """
     budget = Budget(problem.limits.planning_seconds, problem.limits.series_terms, progress)
-    workspace, others = Workspace(len(problem.parameters), budget), replace(problem, operator=None)
+    others = replace(problem, operator=None)
     systems = [first_order_system(problem)] if problem.operator else []
     if problem.targets is not None or problem.wrt is not None or asks_for_nothing(problem):
         systems.insert(0, others)
-    with watched(budget):
+    with watched(budget), seeded(seed_of(problem)):
+        workspace = Workspace(len(problem.parameters), budget)
         if isinstance(problem, TwistProblem) and problem.left is not None and problem.right is not None:
             intersect(workspace, problem.twist, problem.left, problem.right)
         elif problem.method == "elimination":

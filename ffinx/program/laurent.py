@@ -6,11 +6,10 @@ Only the orders that an output needs are recorded, so a limit often costs no mor
 import numpy as np
 from numpy.typing import NDArray
 
-from ffinx.algebra.arrays import Integers
+from ffinx.algebra.arrays import Integers, Words
 from ffinx.program.orders import exact_orders
 from ffinx.program.recording import (
     MINUS_ONE,
-    MODULUS,
     ONE,
     WORDS,
     ZERO,
@@ -35,7 +34,7 @@ class LaurentExpansion:
         self.source, self.matrix, self.target = source, matrix, target
         *parameters, self.regulator = source.inputs
         self.starts, self.low, self.top = _orders(
-            source.code, source.buffers.samples[: source.size], self.regulator
+            source.code, source.buffers.samples[: source.size], self.regulator, source.modulus
         )
         inverses = self.starts[source.code[self.starts + 1] == 0]
         if (self.top[source.code[inverses + 2]] > 1).any():
@@ -71,7 +70,9 @@ class LaurentExpansion:
 
 @interpreted_at_first()
 @njit(cache=True)
-def _orders(code: Nodes, samples: NDArray[np.uint64], regulator: int) -> tuple[Integers, Nodes, Nodes]:
+def _orders(
+    code: Nodes, samples: NDArray[np.uint64], regulator: int, m: Words
+) -> tuple[Integers, Nodes, Nodes]:
     """Where each instruction starts, and bounds on the lowest and highest power of ρ in each node."""
     low, top = np.zeros(len(samples), np.int32), np.zeros(len(samples), np.int32)
     at_zero, starts = samples.copy(), np.empty(len(samples), np.int64)
@@ -89,8 +90,8 @@ def _orders(code: Nodes, samples: NDArray[np.uint64], regulator: int) -> tuple[I
             if top[node] == 1:
                 at_zero[node] = 0
                 for i in range(start + 2, end, 2):
-                    product = times(at_zero[code[i]], at_zero[code[i + 1]], MODULUS)
-                    at_zero[node] = plus(at_zero[node], product, MODULUS)
+                    product = times(at_zero[code[i]], at_zero[code[i + 1]], m)
+                    at_zero[node] = plus(at_zero[node], product, m)
                 low[node] = at_zero[node] == 0
         starts[count], start, count = start, end, count + 1
     return starts[:count], low, top

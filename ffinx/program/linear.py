@@ -3,7 +3,8 @@
 import numpy as np
 from flint import nmod_mat
 
-from ffinx.program.recording import ONE, SAMPLE_PRIME, Nodes
+from ffinx.algebra.sample import sample_prime
+from ffinx.program.recording import ONE, Nodes
 from ffinx.program.tape import Tape
 
 
@@ -16,7 +17,7 @@ def independent_samples(matrix: np.ndarray) -> list[int]:
     """The same for a matrix of values at the sample point."""
     if not matrix.size:
         return []
-    echelon, rank = nmod_mat(matrix.T.tolist(), SAMPLE_PRIME).rref()
+    echelon, rank = nmod_mat(matrix.T.tolist(), sample_prime()).rref()
     pivots, column = [], 0
     for row in range(rank):
         while echelon[row, column] == 0:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ffinx.algebra.arrays import Words
 from ffinx.errors import MethodError
-from ffinx.program.recording import MODULUS, ONE, Nodes, next_instruction
+from ffinx.program.recording import ONE, Nodes, next_instruction
 from ffinx.program.tape import Tape
 from reconstruct.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import minus, plus, raised_inverse, times
@@ -18,7 +18,7 @@ def exact_orders(tape: Tape) -> Nodes:
         series, low = np.zeros((tape.size, length), np.uint64), np.zeros(tape.size, np.int32)
         series[:, 0] = tape.buffers.samples[: tape.size]
         series[tape.inputs[-1], 0], low[tape.inputs[-1]] = series[ONE, 0], 1
-        if _expand(tape.code, series, low):
+        if _expand(tape.code, series, low, tape.modulus):
             return low
         tape.budget.tick()
     raise MethodError(f"the regulators do not have a limit within {LENGTHS[-1]} orders")
@@ -26,7 +26,7 @@ def exact_orders(tape: Tape) -> Nodes:
 
 @interpreted_at_first()
 @njit(cache=True)
-def _expand(code: Nodes, series: Words, low: Nodes) -> bool:
+def _expand(code: Nodes, series: Words, low: Nodes, m: Words) -> bool:
     """Each node becomes ρ^low × a series with a nonzero first term, of which `known` terms are right."""
     known, start = np.full(len(low), series.shape[1], np.int64), 0
     while start < len(code):
@@ -36,11 +36,11 @@ def _expand(code: Nodes, series: Words, low: Nodes) -> bool:
         if code[start + 1] == 0:
             a = code[start + 2]
             low[node], known[node] = -low[a], known[a]
-            own[0] = raised_inverse(times(series[a, 0], np.uint64(1), MODULUS), MODULUS)
+            own[0] = raised_inverse(times(series[a, 0], np.uint64(1), m), m)
             for k in range(1, known[a]):
                 for j in range(k):
-                    own[k] = minus(own[k], times(series[a, k - j], own[j], MODULUS), MODULUS)
-                own[k] = times(own[k], own[0], MODULUS)
+                    own[k] = minus(own[k], times(series[a, k - j], own[j], m), m)
+                own[k] = times(own[k], own[0], m)
         else:
             first = last = 1 << 30
             for i in range(start + 2, end, 2):
@@ -50,8 +50,8 @@ def _expand(code: Nodes, series: Words, low: Nodes) -> bool:
                 shift = low[code[i]] + low[code[i + 1]] - first
                 for k in range(shift, last - first):
                     for j in range(k - shift + 1):
-                        term = times(series[code[i], j], series[code[i + 1], k - shift - j], MODULUS)
-                        own[k] = plus(own[k], term, MODULUS)
+                        term = times(series[code[i], j], series[code[i + 1], k - shift - j], m)
+                        own[k] = plus(own[k], term, m)
             lost = 0
             while lost < last - first and own[lost] == 0:
                 lost += 1

@@ -1,7 +1,7 @@
 """The compiled core of the tape: appending one instruction, and its sample.
 
 An instruction is [node, count, a1, b1, …] for the sum of `count` products, or [node, 0, a] for an inverse.
-A node's sample is its value at one random point modulo `SAMPLE_PRIME`, in Montgomery form. Nodes whose
+A node's sample is its value at one random point modulo the tape's prime, in Montgomery form. Nodes whose
 sample is zero are never recorded, and a false zero has a chance of about 2^-62 a node.
 """
 
@@ -11,23 +11,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reconstruct.compiler import interpreted_at_first, njit
-from reconstruct.modular.montgomery import modulus_of, plus, raised_inverse, times
+from reconstruct.modular.montgomery import plus, raised_inverse, times
 
 Nodes = NDArray[np.int32]
 
 ZERO, ONE, MINUS_ONE = 0, 1, 2
-SAMPLE_PRIME = 4185296581467695669
-WORDS, NODES = 0, 1
-
-MODULUS = tuple(modulus_of(SAMPLE_PRIME))
+WORDS, NODES, MODULUS = 0, 1, 2
 
 
 class Buffers(NamedTuple):
-    """The arrays of a tape. `used` counts the words of code and the nodes."""
+    """The arrays of a tape. `used` counts the words of code and the nodes, and then holds the modulus."""
 
     code: Nodes
     samples: NDArray[np.uint64]
     used: NDArray[np.int64]
+
+
+@njit(cache=True, inline="always")
+def modulus_in(used: NDArray[np.int64]) -> tuple[np.uint64, np.uint64, np.uint64]:
+    return np.uint64(used[MODULUS]), np.uint64(used[MODULUS + 1]), np.uint64(used[MODULUS + 2])
 
 
 @njit(cache=True, inline="always")
@@ -42,11 +44,11 @@ def push(code: Nodes, end: int, a: int, b: int) -> int:
 @njit(cache=True)
 def finish_sum(code: Nodes, samples: NDArray[np.uint64], used: NDArray[np.int64], end: int) -> int:
     """The node of the sum written up to `end`: a new one, unless it is zero or an old node times one."""
-    start, total = used[WORDS], np.uint64(0)
+    start, total, m = used[WORDS], np.uint64(0), modulus_in(used)
     if end == start + 4 and min(code[start + 2], code[start + 3]) == ONE:
         return max(code[start + 2], code[start + 3])
     for i in range(start + 2, end, 2):
-        total = plus(total, times(samples[code[i]], samples[code[i + 1]], MODULUS), MODULUS)
+        total = plus(total, times(samples[code[i]], samples[code[i + 1]], m), m)
     if total == 0:
         return ZERO
     node = used[NODES]
@@ -60,9 +62,9 @@ def record_inverse(code: Nodes, samples: NDArray[np.uint64], used: NDArray[np.in
     """The inverse of a node, or zero for zero."""
     if a <= MINUS_ONE:
         return a
-    start, node = used[WORDS], used[NODES]
+    start, node, m = used[WORDS], used[NODES], modulus_in(used)
     code[start], code[start + 1], code[start + 2] = node, 0, a
-    samples[node] = raised_inverse(times(samples[a], np.uint64(1), MODULUS), MODULUS)
+    samples[node] = raised_inverse(times(samples[a], np.uint64(1), m), m)
     used[WORDS], used[NODES] = start + 3, node + 1
     return node
 

@@ -11,13 +11,12 @@ from numpy.typing import ArrayLike
 from ffinx.algebra.arrays import Integers
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.algebra.quotients import Quotient
-from ffinx.algebra.sample import sample_point
+from ffinx.algebra.sample import sample_point, sample_prime
 from ffinx.budget import Budget
 from ffinx.program.recording import (
     MINUS_ONE,
     NODES,
     ONE,
-    SAMPLE_PRIME,
     WORDS,
     Buffers,
     Nodes,
@@ -25,16 +24,17 @@ from ffinx.program.recording import (
     record_inverses,
     record_product,
 )
+from reconstruct.modular.montgomery import modulus_of
 
 
 class Tape:
     """Records sums of products and inverses of the inputs and of rational constants."""
 
     def __init__(self, inputs: int, budget: Budget) -> None:
-        self.budget = budget
-        self.buffers = Buffers(
-            np.empty(1 << 12, np.int32), np.empty(1 << 10, np.uint64), np.zeros(2, np.int64)
-        )
+        self.budget, self.prime = budget, sample_prime()
+        self.modulus = modulus_of(self.prime)
+        used = np.append(np.zeros(2, np.int64), self.modulus.view(np.int64))
+        self.buffers = Buffers(np.empty(1 << 12, np.int32), np.empty(1 << 10, np.uint64), used)
         self.constants: dict[fmpq | int, int] = {}
         self.numbers([0, 1, -1])
         self.inputs = list(map(self._leaf, sample_point(inputs)))
@@ -77,7 +77,7 @@ class Tape:
         if isinstance(value, fmpq) and value.q == 1:
             value = int(value.p)
         if value not in self.constants:
-            self.constants[value] = self._leaf(residue(value, SAMPLE_PRIME))
+            self.constants[value] = self._leaf(residue(value, self.prime))
         return self.constants[value]
 
     def numbers(self, values: ArrayLike) -> Nodes:
@@ -159,7 +159,7 @@ class Tape:
     def _leaf(self, value: int) -> int:
         _, samples, used = self.reserve(1, 0)
         node = int(used[NODES])
-        samples[node], used[NODES] = (value << 64) % SAMPLE_PRIME, node + 1
+        samples[node], used[NODES] = (value << 64) % self.prime, node + 1
         return node
 
 

@@ -51,9 +51,7 @@ class Lifter:
         field = self._test([])
         while len(self._columns) and (used := len(self._fields)) < session.limits.primes:
             session.report("lifting", len(self._grid.columns) - len(self._columns), len(self._grid.columns))
-            # A queue is slow to answer, so it gets as many primes at once as have been used so far.
-            more = min(used, session.limits.primes - used) - 1 if session.queued else 0
-            self._add_images([field, *(self._test([]) for _ in range(more))])
+            self._add_images([field, *(self._test([]) for _ in range(session.further_primes(used)))])
             bad_primes = 0 if len(self._fields) > used else bad_primes + 1
             if bad_primes >= BAD_PRIMES_IN_A_ROW:
                 raise UnluckyError("the terms found at the first prime did not fit the box at later ones")

@@ -89,11 +89,10 @@ class Lifter:
         if used >= session.limits.primes:
             raise LimitExceededError(
                 f"the coefficients are no fractions that {used} primes determine: "
-                "the box is not one function over the rationals, or Limits.primes must be raised"
+                "the box is not one function over the rationals, or Limits.primes must be raised",
+                "primes",
             )
-        # A queue is slow to answer, so it gets as many primes at once as have been used so far.
-        more = min(used, session.limits.primes - used) - 1 if session.queued else 0
-        trials = [trial, *(self._trial() for _ in range(more))]
+        trials = [trial, *(self._trial() for _ in range(session.further_primes(used)))]
         failures = self._fit(functions, trials)
         # A coefficient that merely looked small spoils the others, so try once without trusting any.
         misled = [function for function in failures if function.known().sum() > 1]

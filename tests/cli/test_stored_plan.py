@@ -89,10 +89,10 @@ def test_a_changed_word_passes_just_if_the_program_still_runs(stored):
     assert verdicts == {False, True}
 
 
-def test_findings_of_a_killed_planning_must_fit_and_come_from_this_code(stored, monkeypatch):
+def test_findings_of_a_killed_planning_must_fit_and_come_from_this_code(stored):
     work = stored[2]
-    monkeypatch.setattr("ffinx.checkpoints.SECONDS_BETWEEN_SAVES", 0)
-    open_checkpoints(work).note("seeds", np.ones((3, 2)))
+    (checkpoints := open_checkpoints(work)).note("seeds", np.ones((3, 2)))
+    checkpoints.flush()
     assert open_checkpoints(work).recall("seeds", 2).tolist() == [[1, 1]] * 3
     assert open_checkpoints(work).recall("seeds", 5) is None
     work.save("planning", work.load("planning").arrays, "other code")

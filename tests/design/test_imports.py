@@ -27,7 +27,7 @@ ALLOWED = {
         "elimination": f"{SHARED} model program twist family bases",
         "planner": f"{SHARED} model program twist reading bases charts psi projection elimination",
         "formulas": f"{SHARED} model twist charts",
-        "exact": f"{SHARED} model reading program twist charts planner formulas",
+        "exact": f"{SHARED} model reading program twist family bases charts planner formulas",
         "output": f"{SHARED} model reading charts exact",
         "verify": f"{SHARED} model program twist family reading bases charts psi planner formulas exact "
         "output",

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from flint import nmod_mat
 
+from ffinx.algebra.sample import sample_prime
 from ffinx.budget import Budget
 from ffinx.elimination.circuit import Circuit, evaluate
 from ffinx.elimination.echelon import Echelon, Matrix
 from ffinx.elimination.factors import record_factors
 from ffinx.elimination.pivots import choose_pivots
 from ffinx.elimination.point import Point
-from ffinx.program.recording import ONE, SAMPLE_PRIME
+from ffinx.program.recording import ONE
 from ffinx.program.tape import Tape
 
 POINT = Point()
@@ -27,12 +28,12 @@ def sparse(matrix):
 
 
 def dense(matrix):
-    return nmod_mat(*matrix.shape, matrix.ravel().tolist(), SAMPLE_PRIME)
+    return nmod_mat(*matrix.shape, matrix.ravel().tolist(), sample_prime())
 
 
 def plain(values):
     """From Montgomery's form."""
-    return dense(values.astype(object)) * pow(2, -64, SAMPLE_PRIME)
+    return dense(values.astype(object)) * pow(2, -64, sample_prime())
 
 
 @pytest.mark.parametrize(("seed", "width"), [(0, 9), (1, 70), (2, 150), (3, 5000)])

@@ -37,4 +37,5 @@ def test_rows_become_text_one_at_a_time_and_without_flint(packed, format, monkey
     monkeypatch.setattr(table, "written", lambda *arguments: written.append(1) or write(*arguments))
     monkeypatch.delattr(type(table), "powers")
     counts = [len(written) for _ in stream(packed, format)]
-    assert counts[0] == 0 and 2 in counts and counts[-1] == 3
+    # FORM's statements wait in a file, since its declarations depend on them.
+    assert (format == "form" or (counts[0] == 0 and 2 in counts)) and counts[-1] == 3

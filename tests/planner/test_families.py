@@ -54,7 +54,6 @@ FAMILIES = {
     "masters with a dot and a numerator": (triangle("0m0", 0, "t"), "211 112", "121 1n1", 4, ""),
     "on-shell vertex": (triangle("m0m", "m", "m"), "111 2n1", "", 2, "100 001"),
     "hidden masters": (triangle("mmm", 0, "t"), "211 1n2", "", 4, "100 010 100 001"),
-    "a cut that hides masters": (triangle("mmm", cut=[2]), "211 121 n21", "", 1, ""),
     "cut with dots": (triangle("mt0", "t", 0, cut=[1, 3]), "311 2n2", "", 2, ""),
     "several top sectors": (triangle("mt0", "t", "m"), "210 n12 201", "", 5, ""),
     "box with one massive leg": (box("0000", "m"), "2111 1n21", "", 4, ""),

@@ -7,7 +7,7 @@ from flint import fmpq, nmod
 from ffinx.algebra.polynomials import Ring
 from ffinx.errors import InputError
 from ffinx.reading.expressions.evaluation import Evaluator, evaluate
-from ffinx.reading.expressions.parser import parse
+from ffinx.reading.expressions.parser import Grammar, parse
 from quotients import parse_quotient
 
 x, y, gamma = Fraction(3, 7), Fraction(-5, 2), Fraction(11)
@@ -118,7 +118,7 @@ def test_calls_can_be_given_a_meaning():
                 return sum(map(self.integer, node.arguments))
             return 1 / self.value(node.arguments[0])
 
-    table = parse("{box[1,-1] -> + box[2,1]*(x/2) + box(1,1)*den(y),\n}", functions=["box", "den"])
+    table = parse("{box[1,-1] -> + box[2,1]*(x/2) + box(1,1)*den(y),\n}", grammar=Grammar(["box", "den"]))
     [rule] = table.tree.arguments
     assert [Tables(table, VALUES, Fraction).value(side) for side in rule.arguments] == [0, 3 * x / 2 + 2 / y]
 

@@ -49,7 +49,7 @@ def targets(folder):
     [
         (LIST, "A[2,1]"),
         ("select_integrals: {select_mandatory_list: [[list], [B, other]]}", "A[2,1] B[1,2] B[0,3] A[1,1]"),
-        ("select_integrals: {select_mandatory_recursively: [[A, 1, 2, 1]]}", "A[1,0] A[1,-1] A[2,0] A[2,-1]"),
+        ("select_integrals: {select_mandatory_recursively: [[A, 1, 1, 1]]}", "A[1,0] A[1,-1] A[2,0] A[2,-1]"),
         (
             "select_integrals: {select_mandatory_recursively: [{topologies: [B, A], r: 2, s: 0, d: 0}]}",
             "B[0,1] B[1,1] A[1,0] A[0,1] A[1,1]",

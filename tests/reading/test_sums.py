@@ -225,7 +225,7 @@ def test_files_of_sums(tmp_path, text, expected):
         ("amp = bub[1,1]*s + 1;", "expected a term with one integral"),
         ("bub[1,1]\nbub[2,1]*s", "line 2: an empty line must part"),
         ("s*bub[1,1]\ns*bub[2,1]", "integrals cannot be multiplied"),
-        ("{s*bub[1,1], s}", "member 2, column 1: expected a term"),
+        ("{s*bub[1,1], s}", "list, column 14: expected a term"),
         ("{s*bub[1,1]} {s*bub[1,1]}", "expected one list"),
         ("- bub[1,1]\n- bub[2,1]\n", "unclear whether these dashes are signs"),
         ("bub 2 3 2 1 1 1", "expected an operator"),

@@ -165,11 +165,11 @@ class Arithmetic:
         below = {base: -power for base, power in value.powers.items() if power < 0}
         return Quotient(self.expand(Factored(value.number, above)), self.expand(Factored(fmpq(1), below)))
 
-    def generic_value(self, polynomial: Polynomial) -> fmpq:
-        """The value at a fixed random point, where a determinant is zero only if it is so everywhere."""
+    def generic_value(self, polynomial: Polynomial, seed: str) -> fmpq:
+        """The value at a random point, where a determinant is zero only if it is so everywhere."""
         words = max(int(polynomial.total_degree()), 0)
         self._allow(1, len(polynomial) * words, 64 * words)
-        generator = random.Random(0)
+        generator = random.Random(seed)
         return polynomial(*(fmpq(generator.getrandbits(64)) for _ in range(polynomial.context().nvars())))
 
     def _product(self, number: fmpq, powers: dict[Base, int]) -> Factored:

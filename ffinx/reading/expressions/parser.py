@@ -10,14 +10,27 @@ list    = [sum ["->" sum] {"," sum ["->" sum]}]
 import re
 import sys
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from flint import fmpz
 
-from ffinx.errors import FfinxError, LimitError
+from ffinx.errors import FfinxError, InputError, LimitError
 from ffinx.model.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
 from ffinx.reading.expressions.tokens import Token, tokenize
-from ffinx.reading.expressions.tree import Call, Expression, Name, Node, Number, Power, Product, Source, Sum
+from ffinx.reading.expressions.tree import (
+    Call,
+    Expression,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Source,
+    Span,
+    Sum,
+    names_in,
+)
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _DOTS = (".", "·", "⋅", "∙")
@@ -29,55 +42,78 @@ _FUNCTION = re.compile(
     r"|polylog|factorial|binomial|re|im|Γ",
     re.IGNORECASE,
 )
+_LONE_E = re.compile(r"(?<![\w.])e\b")
 _FRAMES_PER_LEVEL = 8
+# A text in quotes, as an argument, is a call of this.
+STRING = "a text in quotes"
 
 # For each name and number of arguments, the arithmetic that such a call spells, from its start and arguments.
 Spellings: TypeAlias = Mapping[tuple[str, int], Callable[..., Node]]
 
 
-def parse(
-    text: str,
-    where: str = "expression",
-    limits: Limits = DEFAULT_LIMITS,
-    *,
-    functions: Collection[str] = (),
-    spellings: Spellings | None = None,
-    momenta: Collection[str] = (),
-    numeric: bool = False,
-) -> Expression:
-    """The syntax tree of a text. `where` opens every error message.
+@dataclass(frozen=True)
+class Grammar:
+    """What a text may hold beyond arithmetic.
 
-    `functions` are further names for which `name(x)` is a call, as are those of the `spellings`. A dot
-    after one of the `momenta` binds first, so that `k.p^2` is the square of a scalar product, as in FORM.
-    `numeric` says that the text holds no names, which settles that `2e-3` is a number.
+    `functions` are further names for which `name(x)` is a call, as are those of the `spellings`. A dot after
+    one of the `momenta` binds first, so that `k.p^2` is the square of a scalar product, as in FORM. Where the
+    `scalars` are given, a dot beside any other name is refused, since that may be a vector. `numeric` says
+    that the text holds no names, which settles that `2e-3` is a number.
     """
+
+    functions: Collection[str] = ()
+    spellings: Spellings = field(default_factory=dict)
+    momenta: Collection[str] = ()
+    scalars: Collection[str] | None = None
+    numeric: bool = False
+
+
+_ARITHMETIC = Grammar()
+
+
+def parse(
+    text: str, where: str = "expression", limits: Limits = DEFAULT_LIMITS, grammar: Grammar = _ARITHMETIC
+) -> Expression:
+    """The syntax tree of a text. `where` opens every error message."""
     limits.check("characters", len(text), f"{where}: a length of {len(text)}")
+    source = Source(text, where).joined()
+    return parse_span(source, source.whole, limits, grammar)
+
+
+def parse_span(source: Source, span: Span, limits: Limits, grammar: Grammar) -> Expression:
+    """The syntax tree of a part of a text whose lines are joined."""
+    length = span.end - span.start
+    limits.check("characters", length, f"{source.where}: a length of {length}")
     if limits.nesting > DEFAULT_LIMITS.nesting:
         frames = 1000 + _FRAMES_PER_LEVEL * min(limits.nesting, DEEPEST_NESTING)
         sys.setrecursionlimit(max(sys.getrecursionlimit(), frames))
-    # Mathematica and FORM break long lines with a backslash, even within a number.
-    source = Source(re.sub(r"\\\r?\n[ \t]*", "", text), where)
-    tree = _Parser(source, limits, functions, spellings or {}, momenta, numeric).whole()
-    return Expression(source.text, where, tree)
+    tree = _Parser(source, span, limits, grammar).whole()
+    return Expression(source.text, source.where, tree, written=source.written)
+
+
+def is_momentum(node: Node, momenta: Collection[str]) -> bool:
+    match node:
+        case Sum(_, terms):
+            return all(is_momentum(term, momenta) for _, term in terms)
+        case Product(_, factors):
+            return sum(is_momentum(factor, momenta) for _, factor in factors) == 1
+    return isinstance(node, Name) and node.name in momenta
+
+
+def foreign_vector(vector: Node, momenta: Collection[str]) -> str:
+    """The message about an operand of a scalar product that is no momentum."""
+    names = ", ".join(sorted(names_in(vector).difference(momenta))) or "this"
+    return f"{names} is not among the momenta {', '.join(sorted(momenta))}; project such vectors out first"
 
 
 class _Parser:
-    def __init__(
-        self,
-        source: Source,
-        limits: Limits,
-        functions: Collection[str],
-        spellings: Spellings,
-        momenta: Collection[str],
-        numeric: bool,
-    ) -> None:
-        self.source, self.limits, self.numeric = source, limits, numeric
-        self.functions = {*functions, *(name for name, _ in spellings)}
-        self.spellings, self.momenta = spellings, momenta
-        self.tokens = tokenize(source)
+    def __init__(self, source: Source, span: Span, limits: Limits, grammar: Grammar) -> None:
+        self.source, self.limits, self.grammar = source, limits, grammar
+        self.functions = {*grammar.functions, *(name for name, _ in grammar.spellings)}
+        self.tokens = tokenize(source, span)
         self.previous = self.next = next(self.tokens)
         self.depth, self.deepest = 0, min(limits.nesting, DEEPEST_NESTING) + 1
-        self.e_is_a_name = bool(re.search(r"(?<![\w.])e\b", source.text))
+        self.e_is_a_name = bool(_LONE_E.search(source.text, *span))
 
     def take(self) -> Token:
         self.previous, self.next = self.next, next(self.tokens, self.next)
@@ -141,9 +177,8 @@ class _Parser:
         while self.next.kind in ("+", "-"):
             sign *= 1 if self.take().kind == "+" else -1
         node = self.atom()
-        if self.momenta and self.next.text in _DOTS and self.is_momentum(node):
-            self.take()
-            node = Product(node.start, [(1, node), (1, self.atom())])
+        if self.grammar.momenta and self.next.text in _DOTS:
+            node = self.dotted(node)
         if self.next.kind == "superscript":
             raised = self.take()
             exponent = Number(raised.start, self.integer(raised, raised.text.lstrip("+")))
@@ -154,13 +189,21 @@ class _Parser:
         self.depth -= 1
         return node if sign > 0 else Sum(first.start, [(-1, node)])
 
-    def is_momentum(self, node: Node) -> bool:
-        match node:
-            case Sum(_, [(_, first), *_]):
-                return self.is_momentum(first)
-            case Product(_, factors):
-                return sum(self.is_momentum(factor) for _, factor in factors) == 1
-        return isinstance(node, Name) and node.name in self.momenta
+    def dotted(self, left: Node) -> Node:
+        """A scalar product. After a scalar the dot only multiplies, which is left to `product`."""
+        if not is_momentum(left, self.grammar.momenta):
+            if self.next.text == ".":
+                self.refuse_foreign(left)
+            return left
+        self.take()
+        if not is_momentum(right := self.atom(), self.grammar.momenta):
+            self.refuse_foreign(right)
+        return Product(left.start, [(1, left), (1, right)])
+
+    def refuse_foreign(self, operand: Node) -> None:
+        scalars, momenta = self.grammar.scalars, self.grammar.momenta
+        if scalars is not None and names_in(operand).difference(scalars, momenta):
+            raise self.source.error(operand.start, foreign_vector(operand, momenta))
 
     def atom(self) -> Node:
         match self.next.kind:
@@ -188,7 +231,7 @@ class _Parser:
         opening = self.take()
         arguments = []
         while self.next.kind != _CLOSING[opening.kind]:
-            argument = self.sum()
+            argument = self.string() if self.next.kind == "string" else self.sum()
             if self.next.kind == "->":
                 self.take()
                 argument = Call(argument.start, "Rule", [argument, self.sum()])
@@ -199,13 +242,21 @@ class _Parser:
         self.close(opening)
         return arguments
 
+    def string(self) -> Node:
+        token = self.take()
+        return Call(token.start, STRING, [Name(token.start, token.text[1:-1])])
+
     def name_or_call(self, token: Token) -> Node:
         name = token.text
         is_function = name in ("exp", "Exp", "sqrt", "Sqrt", "pow", "Rational") or name in self.functions
         if self.next.kind == "[" or (self.next.kind == "(" and is_function):
             arguments = self.arguments()
-            spelled = self.spellings.get((name, len(arguments)))
-            return spelled(token.start, *arguments) if spelled else _call(token.start, name, arguments)
+            if (spelled := self.grammar.spellings.get((name, len(arguments)))) is None:
+                return _call(token.start, name, arguments)
+            try:
+                return spelled(token.start, *arguments)
+            except InputError as error:
+                raise self.source.error(token.start, str(error)) from None
         if name in ("exp", "sqrt") and self.next.kind in _OPERAND_STARTS:
             raise self.unexpected(f"'(' after {name}")
         if self.next.kind == "(" and self.looks_like_call(name):
@@ -234,7 +285,7 @@ class _Parser:
         whole, point, fraction, marker, sign, shift = _DECIMAL.findall(token.text)[0]
         # 2e-3 may well be 2*e - 3. 1e-3 and 2.0e-3 are numbers, unless e is also a name in the text.
         may_be_name = not (point or whole == "1") or (marker == "e" and self.e_is_a_name)
-        if marker in ("e", "E") and may_be_name and not self.numeric:
+        if marker in ("e", "E") and may_be_name and not self.grammar.numeric:
             digits = whole + point + fraction
             advice = f"write {digits}*{marker} or {digits}*10^{sign}{shift}"
             raise self.source.error(start, f"it is unclear whether {marker} is a name; {advice}")

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ffinx.reading.expressions.tree import Source
+from ffinx.reading.expressions.tree import Source, Span
 
 
 @dataclass(slots=True)
 class Token:
-    kind: str  # "number", "name", "superscript", "end", or the sign itself
+    kind: str  # "number", "name", "string", "superscript", "end", or the sign itself
     text: str
     start: int
     spaced: bool  # whether white space precedes it
@@ -32,13 +32,15 @@ _SIGNS = {
 }
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\ufeff]+)
-    |(?P<comment>\(\*(?:.*?\*\)|.*))
+    |(?P<comment>\(\*)
+    |(?P<string>"[^"\n]{{0,100}}")
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eE]|\*\^)[-+−]?[0-9]+)?)
     |(?P<superscript>[⁻⁺]?[{_SUPERSCRIPTS}]+)
     |(?P<name>(?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f]|\\\[[A-Za-z]+\])++)
     |(?P<sign>\*\*|->|.)""",
     re.VERBOSE | re.DOTALL,
 )
+_COMMENT_MARK = re.compile(r"\(\*|\*\)")
 # Unicode's names for the letters that Mathematica calls otherwise.
 _MATHEMATICA_LETTERS = {
     "Epsilon": "ϵ",
@@ -71,18 +73,26 @@ def plain_name(text: str) -> str | None:
     return text if len(text) <= _LONGEST_NAME and text.isidentifier() else None
 
 
-def tokenize(source: Source) -> Iterator[Token]:
-    spaced = False
-    for match in _TOKEN.finditer(source.text):
-        kind, text, start = str(match.lastgroup), match[0], match.start()
+def end_of_comment(source: Source, start: int) -> int:
+    """Where the comment that opens at `start` ends. It may hold others."""
+    depth = 0
+    for mark in _COMMENT_MARK.finditer(source.text, start):
+        if not (depth := depth + (1 if mark[0] == "(*" else -1)):
+            return mark.end()
+    raise source.error(start, "this comment is never closed")
+
+
+def tokenize(source: Source, span: Span) -> Iterator[Token]:
+    spaced, position, end = False, span.start, span.start
+    while match := _TOKEN.match(source.text, position, span.end):
+        kind, text, (start, position) = str(match.lastgroup), match[0], match.span()
         if kind == "sign":
             if text not in _SIGNS:
                 hint = "; LaTeX is not read" if text == "\\" else ""
                 raise source.error(start, f"the character {text!r} has no meaning here{hint}")
             kind = _SIGNS[text]
         elif kind in ("space", "comment"):
-            if kind == "comment" and not text[2:].endswith("*)"):
-                raise source.error(start, "this comment is never closed")
+            position = end_of_comment(source, start) if kind == "comment" else position
             spaced = True
             continue
         elif kind == "name":
@@ -95,5 +105,5 @@ def tokenize(source: Source) -> Iterator[Token]:
         elif kind == "superscript":
             text = text.translate(_PLAIN_DIGITS)
         yield Token(kind, text, start, spaced)
-        spaced = False
-    yield Token("end", "", len(source.text.rstrip()), spaced)
+        spaced, end = False, position
+    yield Token("end", "", end, spaced)

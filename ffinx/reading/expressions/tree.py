@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
 from ffinx.errors import FfinxError, InputError
+
+_BROKEN_LINE = re.compile(r"\\\r?\n[ \t]*+")
 
 
 @dataclass(slots=True)
@@ -77,15 +80,40 @@ def names_in(root: Node) -> set[str]:
     return {node.name for node in walk(root) if isinstance(node, Name)}
 
 
+class Span(NamedTuple):
+    start: int
+    end: int
+
+
 @dataclass(frozen=True)
 class Source:
-    """A text and where it came from, such as "box.toml: family.propagators[2]"."""
+    """A text and where it came from, such as "box.toml: family.propagators[2]".
+
+    Messages show the text as it was `written`, if it has been joined or changed since.
+    """
 
     text: str
     where: str
+    written: str | None = field(default=None, kw_only=True)
+
+    @property
+    def whole(self) -> Span:
+        return Span(0, len(self.text))
+
+    def joined(self) -> Source:
+        """Mathematica and FORM break long lines with a backslash, even within a number."""
+        return self.changed(_BROKEN_LINE.sub("", self.text))
+
+    def changed(self, text: str) -> Source:
+        """The source with another text, in which all that is kept has kept its place."""
+        return Source(text, self.where, written=self.text if self.written is None else self.written)
 
     def error(self, offset: int, message: str, kind: type[FfinxError] = InputError) -> FfinxError:
         """An error that shows the text around `offset`, with a mark under that place."""
+        if self.written is not None:
+            for broken in _BROKEN_LINE.finditer(self.written):
+                offset += len(broken[0]) * (broken.start() <= offset)
+            return Source(self.written, self.where).error(offset, message, kind)
         line_start = self.text.rfind("\n", 0, offset) + 1
         place = f"column {offset - line_start + 1}"
         if "\n" in self.text.strip():

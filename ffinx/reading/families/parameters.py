@@ -14,7 +14,8 @@ from ffinx.reading.sources.keys import Entry
 
 
 def momenta_of(families: Iterable[Family]) -> set[str]:
-    return {name for family in families for name in family.loop_momenta + family.external_momenta}
+    groups = ((f.loop_momenta, f.external_momenta, (f.eliminated or ())[:1]) for f in families)
+    return {name for group in groups for names in group for name in names}
 
 
 def in_one_ring(

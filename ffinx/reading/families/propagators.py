@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from flint import fmpq
 
@@ -100,6 +101,7 @@ def build_family(description: Description, limits: Limits) -> Family:
         description.top_sectors,
         added=len(missing),
         zero_sectors=description.zero_sectors,
+        eliminated=description.eliminated and (description.eliminated[0], description.eliminated[1].text),
     )
     _warn_of_unlisted_zeros(family, description.entry)
     return family
@@ -175,7 +177,8 @@ def _missing_products(
 ) -> list[tuple[int, int]]:
     """The scalar products that complete the propagators. A warning names them."""
     pairs = [(i, j) for i, j in momenta.pairs() if i < momenta.loops]
-    at, entry = momenta.arithmetic.generic_value, description.entry["propagators"]
+    seed = " ".join(expression.text for expression in description.expressions())
+    at, entry = partial(momenta.arithmetic.generic_value, seed=seed), description.entry["propagators"]
     with blamed(entry.where):
         rows = [
             [at(x.numerator) / at(x.denominator) if x else fmpq(0) for x in map(line.coefficients.get, pairs)]

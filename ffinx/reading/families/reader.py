@@ -13,10 +13,10 @@ from ffinx.model.limits import Limits
 from ffinx.model.problems import FamilyProblem
 from ffinx.reading.families.kinematics import Rule
 from ffinx.reading.families.propagators import Description, Line, build_family, read_lines
-from ffinx.reading.integrals.lists import ListReader, Written
-from ffinx.reading.integrals.quantities import evaluate_lists
+from ffinx.reading.integrals.lists import ListReader
+from ffinx.reading.integrals.quantities import evaluate_lists, kept_spellings, uses_eliminated
 from ffinx.reading.integrals.ranges import expand_ranges, read_range
-from ffinx.reading.integrals.sums import WrittenSum
+from ffinx.reading.integrals.written import Written, WrittenSum
 from ffinx.reading.operator import operand, read_operator
 from ffinx.reading.sources.entries import read_expression, read_names, read_wrt
 from ffinx.reading.sources.keys import Entry
@@ -39,7 +39,7 @@ def read_family_problem(root: Entry, folder: Path, limits: Limits) -> FamilyProb
     families = [_read_family(table, tables[0], folder, limits) for table in tables]
     if repeated := [name for name, count in Counter(each.name for each in families).items() if count > 1]:
         raise root["family"].error(f"several families are called {repeated[0]}; give each its own name")
-    reader = ListReader(families, limits)
+    reader = ListReader(families, limits, of_kira=any(table["kira"].given for table in tables))
     listed = reader.read(root["masters"], folder)
     if root["masters"].given and reader.file_of(root["masters"], folder):
         listed = _without_idle_integrals(listed, families, root["masters"])
@@ -62,6 +62,8 @@ def read_family_problem(root: Entry, folder: Path, limits: Limits) -> FamilyProb
         selected=selected,
         operator=operator,
         others=tuple(others),
+        spellings=kept_spellings(lists, root.source),
+        once_misread=reader.once_misread or uses_eliminated(lists, families),
     )
 
 

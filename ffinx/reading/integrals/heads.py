@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from ffinx.errors import InputError
 from ffinx.model.families import Family, Integral
 from ffinx.model.limits import Limits
-from ffinx.reading.integrals.notations import NUMBERED
 from ffinx.reading.messages import suggestion
+from ffinx.reading.notations.integrals import NUMBERED
 from ffinx.reading.sources.keys import Entry
 
 

@@ -15,8 +15,9 @@ from ffinx.family.span import Span
 from ffinx.model.families import Family
 from ffinx.model.limits import Limits
 from ffinx.reading.expressions.exact import Arithmetic, ExactEvaluator, Factored
+from ffinx.reading.expressions.parser import parse
 from ffinx.reading.expressions.tree import Expression, Name, Node, Number, Product, Sum, walk
-from ffinx.reading.integrals.notations import DIMENSION_NAMES
+from ffinx.reading.notations.functions import DIMENSION_NAMES
 
 _ONE = Factored(fmpq(1))
 _SHORT_SUM = 64  # nodes
@@ -43,6 +44,10 @@ class Numerators:
         self.values: dict[str, Any] = dict.fromkeys(DIMENSION_NAMES, self._lifted(family.dimension))
         self.values |= {name: self.arithmetic.generators[name] for name in family.ring.parameters}
         self.values |= {name: _Vector({number: _ONE}) for number, name in enumerate(self.momenta)}
+        if family.eliminated:
+            name, text = family.eliminated
+            others = parse(text, name, limits)
+            self.values[name] = _Evaluator(others, self).value(others.tree)
 
     @cached_property
     def products(self) -> dict[tuple[int, int], Factored]:

@@ -3,14 +3,16 @@
 import warnings
 from collections.abc import Iterable, Sequence
 
+from ffinx.errors import InputError
 from ffinx.model.families import Family, Quantity
 from ffinx.model.limits import Limits
 from ffinx.model.problems import FamilyProblem
 from ffinx.reading.expressions.tree import names_in
 from ffinx.reading.families.parameters import in_one_ring, momenta_of
-from ffinx.reading.integrals.lists import ListReader, Written
-from ffinx.reading.integrals.notations import DIMENSION_NAMES
-from ffinx.reading.integrals.sums import SumReader, WrittenSum
+from ffinx.reading.integrals.lists import ListReader
+from ffinx.reading.integrals.sums import SumReader
+from ffinx.reading.integrals.written import Written, WrittenSum
+from ffinx.reading.notations.functions import DIMENSION_NAMES
 from ffinx.reading.sources.keys import Entry
 
 
@@ -34,6 +36,24 @@ def evaluate_lists(
         )
     reader = SumReader(shared, limits)
     return shared, [_values(written, reader) for written in lists]
+
+
+def kept_spellings(lists: Iterable[Sequence[Written]], where: str) -> frozenset[tuple[str, str, str]]:
+    """The names that keep their text in some language. No two texts may have one name."""
+    sums = (each for written in lists for each in written if isinstance(each, WrittenSum))
+    spellings = frozenset[tuple[str, str, str]]().union(*(each.spellings for each in sums))
+    texts: dict[str, str] = {}
+    for _, name, text in sorted(spellings):
+        if texts.setdefault(name, text) != text:
+            raise InputError(f"{where}: {texts[name]} and {text} would both be called {name}; rename one")
+    return spellings
+
+
+def uses_eliminated(lists: Iterable[Sequence[Written]], families: Sequence[Family]) -> bool:
+    """Whether a sum names a momentum that conservation eliminates."""
+    names = {family.eliminated[0] for family in families if family.eliminated}
+    sums = (each for written in lists for each in written if isinstance(each, WrittenSum))
+    return bool(names) and any(names & names_in(each.expression.tree) for each in sums)
 
 
 def read_quantities(entry: Entry, problem: FamilyProblem, limits: Limits) -> tuple[Quantity, ...]:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
@@ -13,17 +12,10 @@ from ffinx.reading.expressions.exact import Factored
 from ffinx.reading.expressions.tree import Call, Expression, Node, Number, Power, Product, Sum, walk
 from ffinx.reading.integrals.heads import checked, identify, unknown_family
 from ffinx.reading.integrals.numerators import Numerators
+from ffinx.reading.integrals.written import WrittenSum
 from ffinx.reading.messages import blamed
 
 Factors: TypeAlias = list[tuple[int, Node]]
-
-
-@dataclass(frozen=True)
-class WrittenSum:
-    """A sum that is parsed. Its value has to wait until all parameters of the problem are known."""
-
-    expression: Expression
-    text: str
 
 
 def linear_terms(expression: Expression, node: Node) -> Iterator[tuple[Call, Factors]]:

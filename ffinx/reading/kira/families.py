@@ -1,37 +1,23 @@
 """Families from the configuration files of Kira and Reduze."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
 
-from ffinx.model.families import DIMENSION
+from ffinx.model.families import DIMENSION, Family, IntegralSum, Quantity
 from ffinx.model.limits import Limits
 from ffinx.reading.expressions.tree import Expression, Name
 from ffinx.reading.families.kinematics import Rule
 from ffinx.reading.families.propagators import Description, Line
-from ffinx.reading.kira.files import load_yaml, read_sector, refuse_misspelt
-from ffinx.reading.messages import suggestion
+from ffinx.reading.kira.files import load_yaml, read_sector
+from ffinx.reading.kira.keys import FAMILY_KEYS, KINEMATICS_KEYS, check_keys
+from ffinx.reading.kira.scale import with_scale
+from ffinx.reading.messages import blamed, suggestion
 from ffinx.reading.sources.entries import read_expression, read_name, read_names
 from ffinx.reading.sources.keys import Entry
 
 _FAMILIES, _KINEMATICS = "integralfamilies.yaml", "kinematics.yaml"
-_FAMILY_KEYS = (
-    "name",
-    "loop_momenta",
-    "top_level_sectors",
-    "propagators",
-    "cut_propagators",
-    "zero_sectors",
-    "symbolic_ibp",
-)
-_KINEMATICS_KEYS = (
-    "incoming_momenta",
-    "outgoing_momenta",
-    "momentum_conservation",
-    "kinematic_invariants",
-    "scalarproduct_rules",
-    "symbol_to_replace_by_one",
-)
 
 
 class KiraConfig:
@@ -68,8 +54,8 @@ class KiraConfig:
         if self.names.count(name) > 1:
             raise self._all.error(f"several families are called {name}")
         family, kinematics, limits = self._all.items()[self.names.index(name)], self._kinematics, self._limits
-        refuse_misspelt(family, _FAMILY_KEYS)
-        refuse_misspelt(kinematics, _KINEMATICS_KEYS)
+        check_keys(family, FAMILY_KEYS)
+        check_keys(kinematics, KINEMATICS_KEYS)
         if family["symbolic_ibp"].items():
             raise family["symbolic_ibp"].error(
                 "indices must be integers; remove this key to go on with those"
@@ -92,6 +78,19 @@ class KiraConfig:
             invariants=_invariants(kinematics["kinematic_invariants"]),
             eliminated=eliminated,
         )
+
+    def with_scale(self, relation: Quantity, families: Sequence[Family]) -> Quantity:
+        """A relation that holds where Kira sets a symbol to one, for all values of that symbol."""
+        entry = self._kinematics["symbol_to_replace_by_one"]
+        if not (entry.given and isinstance(relation, IntegralSum)):
+            return relation
+        pairs = (
+            item.exactly(2, "[name, mass dimension]")
+            for item in self._kinematics["kinematic_invariants"].items()
+        )
+        dimensions = {read_name(name): dimension.integer() for name, dimension in pairs}
+        with blamed(entry.where):
+            return with_scale(relation, families, read_name(entry), dimensions)
 
 
 def _invariants(entry: Entry) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """YAML as Kira reads it."""
 
 import re
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import yaml
 from ffinx.errors import InputError
 from ffinx.model.families import Sector
 from ffinx.model.limits import Limits
-from ffinx.reading.messages import closest
+from ffinx.reading.kira.keys import check_keys
 from ffinx.reading.sources.files import read_text
 from ffinx.reading.sources.keys import Entry
 
@@ -58,15 +57,8 @@ def load_yaml(path: Path, key: str, limits: Limits) -> Entry:
     if len(documents) != 1:
         raise InputError(f"{path}: expected one YAML document, but found {len(documents)}")
     root = Entry(documents[0], str(path))
-    refuse_misspelt(root, [key])
+    check_keys(root, [key])
     return root
-
-
-def refuse_misspelt(table: Entry, keys: Collection[str]) -> None:
-    """Other keys steer Kira's own solver and are passed over, unless they nearly spell one that matters."""
-    for key in map(str, table.table()):
-        if key not in keys and (match := closest(key, keys, cutoff=0.85)):
-            raise table.error(f"unknown key {key[:40]!r}; did you mean {match}?")
 
 
 def read_sector(entry: Entry) -> Sector:

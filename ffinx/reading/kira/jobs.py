@@ -3,7 +3,8 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,29 +14,25 @@ from ffinx.model.limits import DEFAULT_LIMITS, Limits
 from ffinx.model.problems import FamilyProblem
 from ffinx.reading.expressions.tree import Source
 from ffinx.reading.families.propagators import build_family
-from ffinx.reading.integrals.lists import ListReader, Written
-from ffinx.reading.integrals.notations import blank
-from ffinx.reading.integrals.quantities import evaluate_lists
+from ffinx.reading.integrals.lists import ListReader
+from ffinx.reading.integrals.quantities import evaluate_lists, kept_spellings, uses_eliminated
 from ffinx.reading.integrals.ranges import Range, bounded_range, expand_ranges
-from ffinx.reading.integrals.sums import WrittenSum
+from ffinx.reading.integrals.written import Written, WrittenSum
 from ffinx.reading.kira.families import KiraConfig
-from ffinx.reading.kira.files import load_yaml, read_sector, refuse_misspelt
+from ffinx.reading.kira.files import load_yaml, read_sector
+from ffinx.reading.kira.keys import JOB_KEYS, MASTERS_KEYS, SELECTION_KEYS, check_keys
 from ffinx.reading.messages import blamed
 from ffinx.reading.sources.files import read_text
 from ffinx.reading.sources.keys import Entry
 from ffinx.reading.sources.limits import read_limits
 
-# Older jobs say select_masters, and either key may stand under select_integrals too.
-_MASTERS_KEYS = ("preferred_masters", "select_masters")
-_SELECTION_KEYS = ("select_mandatory_list", "select_mandatory_recursively", *_MASTERS_KEYS)
-_OPTIONAL_KEYS = ("select_optional_list", "select_optional_recursively")
+_OPTIONAL_KEYS = ("select_optional_list", "select_optional_recursively", "check_masters")
 _ONLY_SOME_MASTERS = "it sets other masters to zero; remove it for the whole reduction"
 _REFUSED = {
     "input_system": "ffinx makes its own identities, and solves no system of the user's",
     "select_masters_reduction": _ONLY_SOME_MASTERS,
     "set_zero_sectors": _ONLY_SOME_MASTERS,
 }
-_JOB_KEYS = ("reduce", "select_integrals", "extra_relations", "numerical_points", *_MASTERS_KEYS, *_REFUSED)
 
 
 class _Bounds(NamedTuple):
@@ -65,7 +62,7 @@ def load_job(path: Path) -> FamilyProblem:
     jobs, limits = root["jobs"], read_limits(root["limits"])
     reading = _Reading(KiraConfig.named_by(Entry(".", str(path)), path.parent, limits), path.parent, limits)
     for job in jobs.some("job"):
-        refuse_misspelt(job, ["reduce_sectors"])
+        check_keys(job, ["reduce_sectors"])
         if job["reduce_user_defined_system"].given:
             raise job["reduce_user_defined_system"].error(_REFUSED["input_system"])
         if job["reduce_sectors"].given:
@@ -83,9 +80,10 @@ class _Reading:
         self._targets: list[_List] = []
         self._masters: list[_List] = []
         self._relations: list[_List] = []
+        self._has_tuples = False
 
     def add(self, job: Entry) -> None:
-        refuse_misspelt(job, _JOB_KEYS)
+        check_keys(job, JOB_KEYS)
         for key, reason in _REFUSED.items():
             if job[key].given:
                 raise job[key].error(reason)
@@ -93,16 +91,18 @@ class _Reading:
             message = "passed over for the exact result; --at gives that at a point"
             warnings.warn(f"{job['numerical_points'].where}: {message}", stacklevel=1)
         selection = job["select_integrals"] if job["select_integrals"].given else Entry({}, job.source)
-        selection.allow([*_SELECTION_KEYS, *_OPTIONAL_KEYS])
+        selection.allow([*SELECTION_KEYS, *_OPTIONAL_KEYS])
         seeds = [*map(_bounds, job["reduce"].items()), *_older_seeds(job)]
         ranges = list(map(_bounds, selection["select_mandatory_recursively"].items()))
-        lists = [self._selected_list(item) for item in selection["select_mandatory_list"].items()]
+        lists = [self._selected_list(item) for item in _listed_files(selection)]
+        self._has_tuples |= any(item.is_list() for item in selection["select_mandatory_recursively"].items())
         self._seeds += seeds
         self._ranges += ranges if ranges or lists else seeds
         self._targets += lists
-        given = [table[key] for table in (selection, job) for key in _MASTERS_KEYS if table[key].given]
+        given = [table[key] for table in (selection, job) for key in MASTERS_KEYS if table[key].given]
         self._masters += map(self._file, given[:1])
-        self._relations += map(self._file, job["extra_relations"].items())
+        nested = selection["extra_relations"]
+        self._relations += map(self._file, (nested if nested.given else job["extra_relations"]).items())
 
     def problem(self, jobs: Entry) -> FamilyProblem:
         if not (self._ranges or self._targets):
@@ -114,7 +114,8 @@ class _Reading:
         def read(lists: Sequence[_List]) -> list[Written]:
             found: list[Written] = []
             for source, name in dict.fromkeys(lists):
-                found += ListReader(families, limits, by_name.get(name or "")).read_text(source)
+                reader = ListReader(families, limits, by_name.get(name or ""), of_kira=True)
+                found += reader.read_file(source, in_job=True)
             return found
 
         ranges = [each for bounds in self._ranges for each in _ranges(bounds, by_name)]
@@ -123,7 +124,7 @@ class _Reading:
             raise jobs.error("the jobs select no integral that does not vanish")
         # Kira prefers every lone integral to every sum.
         listed = sorted(read(self._masters), key=lambda master: isinstance(master, WrittenSum))
-        lists = [wanted, listed, read(self._relations)]
+        lists = [wanted, listed, _without_lone_integrals(read(self._relations), jobs.source)]
         (family, *others), (targets, masters, relations) = evaluate_lists(
             families, [Entry(None, jobs.source)], lists, limits
         )
@@ -135,7 +136,9 @@ class _Reading:
             selected=True,
             others=tuple(others),
             preferred=True,
-            relations=relations,
+            relations=tuple(self._config.with_scale(each, [family, *others]) for each in relations),
+            spellings=kept_spellings(lists, jobs.source),
+            once_misread=bool(self._relations) or self._has_tuples or uses_eliminated(lists, families),
         )
 
     def _used_names(self) -> list[str]:
@@ -144,7 +147,7 @@ class _Reading:
         for bounds in *self._seeds, *self._ranges:
             used.update(map(self._config.choose, bounds.families) if bounds.families else names)
         for each in *self._targets, *self._masters, *self._relations:
-            used.update([each.family], re.findall(r"([\w.+-]++)\s*+\[", each.source.text))
+            used.update([each.family], re.findall(r"(?<![\w.+-])[\w.+-]++(?=\s*+[\[,])", each.source.text))
         return [name for name in names if name in used] or names
 
     def _selected_list(self, item: Entry) -> _List:
@@ -154,22 +157,35 @@ class _Reading:
         return self._file(file)._replace(family=self._config.choose(family))
 
     def _file(self, entry: Entry) -> _List:
-        """Kira takes a dash before a lone integral for a bullet, and reads [box,1,1] as box[1,1]."""
         path = entry.path(self._folder, "the name of a file")
         with blamed(entry.where):
-            text = read_text(path, self._limits)
-        text = re.sub(r"(?m)^[ \t]*+-(?=[ \t]*+\w*+\[[^\]\n]*+\][ \t]*+(#|$))", blank, text)
-        return _List(
-            Source(re.sub(r"(?m)^([ \t]*+)\[ *+([^\W\d]\w*+) *+,", r"\1 \2[", text), str(path)), None
-        )
+            return _List(Source(read_text(path, self._limits), str(path)), None)
 
 
 def _bounds(entry: Entry) -> _Bounds:
     if entry.is_list():
-        family, sector, r, s = entry.exactly(4, "{r: ..., s: ...} or [family, sector, r, s]")
-        return _Bounds([family], [sector], r, s, Entry(None, entry.source))
+        family, sector, dots, s = entry.exactly(4, "{r: ..., s: ...} or [family, sector, dots, s]")
+        r = replace(dots, value=len(read_sector(sector)) + max(dots.integer(), 0))
+        return _Bounds([family], [sector], r, s, dots)
     entry.allow(["topologies", "sectors", "r", "s", "d"])
     return _Bounds(entry["topologies"].items(), entry["sectors"].items(), entry["r"], entry["s"], entry["d"])
+
+
+def _listed_files(selection: Entry) -> Iterator[Entry]:
+    for item in selection["select_mandatory_list"].items():
+        if isinstance(item.value, Mapping):
+            message = "passed over, as Kira does; a range belongs in select_mandatory_recursively"
+            warnings.warn(f"{item.where}: {message}", stacklevel=1)
+        else:
+            yield item
+
+
+def _without_lone_integrals(relations: Sequence[Written], where: str) -> list[Written]:
+    sums: list[Written] = [each for each in relations if isinstance(each, WrittenSum)]
+    if len(sums) < len(relations):
+        message = "an integral with no coefficient is no relation, and is passed over as Kira does"
+        warnings.warn(f"{where}: extra_relations: {message}", stacklevel=1)
+    return sums
 
 
 def _older_seeds(job: Entry) -> Iterator[_Bounds]:

@@ -13,7 +13,7 @@ from ffinx.errors import InputError
 from ffinx.model.limits import DEFAULT_LIMITS, Limits
 from ffinx.model.twists import DELTA
 from ffinx.reading.expressions.evaluation import bounded
-from ffinx.reading.expressions.parser import parse
+from ffinx.reading.expressions.parser import Grammar, parse
 from ffinx.reading.expressions.tokens import plain_name
 from ffinx.reading.expressions.tree import Expression, Name, names_in
 from ffinx.reading.messages import blamed, suggestion
@@ -26,7 +26,7 @@ def read_expression(entry: Entry, limits: Limits, *, numeric: bool = False) -> E
         raise entry.expected("an expression")
     with blamed(entry.where):
         text = _text(value, limits)
-    return parse(text, entry.where, limits, numeric=numeric)
+    return parse(text, entry.where, limits, Grammar(numeric=numeric))
 
 
 def text_with_integrals(entry: Entry, limits: Limits) -> str | None:

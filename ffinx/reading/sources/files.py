@@ -4,6 +4,9 @@ import codecs
 import os
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -21,11 +24,24 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LARGEST_PROBLEM_FILE = 2**28
+_READ: ContextVar[list[Path] | None] = ContextVar("files read", default=None)
+
+
+@contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """A list that gathers every file that is read within the block."""
+    token = _READ.set(paths := list[Path]())
+    try:
+        yield paths
+    finally:
+        _READ.reset(token)
 
 
 def _read_bytes(path: Path, most: int) -> bytes:
     """The file, cut off a little after `most` bytes."""
     data = bytearray()
+    if (paths := _READ.get()) is not None:
+        paths.append(path)
     try:
         with path.open("rb") as file:
             while len(data) <= most and (block := file.read(2**20)):
@@ -89,11 +105,20 @@ def read_toml(path: Path) -> dict[str, Any]:
     if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""", text):
         raise InputError(f"{path}: not valid TOML: a key has too many dots")
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(_with_long_integers_quoted(text), parse_float=Decimal)
     except RecursionError:
         raise InputError(f"{path}: not valid TOML: lists or tables are nested too deeply") from None
     except (ValueError, ArithmeticError) as error:
         raise InputError(f"{path}: not valid TOML: {error}{_toml_advice(text, str(error))}") from None
+
+
+def _with_long_integers_quoted(text: str) -> str:
+    """Python refuses to read an integer of 4,300 digits, which the problem's own limit may allow."""
+    if not re.search("(?<![0-9])[0-9]{4000}", text):
+        return text
+    quoted = r"""\"{3}.*?\"{3}|'{3}.*?'{3}|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#[^\n]*+"""
+    bare = r"(?<![\w.])([-+]?[0-9]{4000,}+)(?![\w.])"
+    return re.sub(f"{quoted}|{bare}", lambda m: f'"{m[1]}"' if m[1] else m[0], text, flags=re.DOTALL)
 
 
 def _toml_advice(text: str, message: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from flint import fmpq_mat
@@ -96,7 +97,7 @@ def _chart_entries(intersect: Entry, variables: tuple[str, ...]) -> list[Entry]:
 
 def _chart(entry: Entry, expressions: list[Expression], arithmetic: Arithmetic) -> tuple[Quotient, ...]:
     images = tuple(quotient_value(expression, arithmetic) for expression in expressions)
-    at, jacobian = arithmetic.generic_value, []
+    at, jacobian = partial(arithmetic.generic_value, seed=" ".join(each.text for each in expressions)), []
     with blamed(entry.where):
         for top, bottom in ((image.numerator, image.denominator) for image in images):
             above, below = at(top), at(bottom)

@@ -54,6 +54,13 @@ class Relation(NamedTuple):
     right: Mapping[Item, Formula] | Formula
 
 
+class Sample(NamedTuple):
+    """Relations at one point, whose values come without their names."""
+
+    values: list[Fraction]
+    relations: list[Relation]
+
+
 @dataclass
 class Result:
     """`masters` is those that the relations use, and `complete` says that they claim to be a basis.
@@ -70,6 +77,7 @@ class Result:
     forms: dict[str, Form] = field(default_factory=dict)
     point: dict[str, Fraction] | None = None
     prime: int | None = None
+    samples: list[Sample] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
     passed_over: dict[str, int] = field(default_factory=dict)
 

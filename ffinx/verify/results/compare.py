@@ -4,7 +4,9 @@ import random
 import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import islice, permutations
 from textwrap import shorten
+from typing import TypeAlias
 
 from flint import nmod
 
@@ -24,6 +26,10 @@ PROBES = 3
 FINDINGS_SHOWN = 200
 SECONDS_FOR_FACTORS = 10
 _PI = {"Pi", "pi", "π"}
+ORDERS_TRIED = 120
+
+# One way to read a result: its claims in groups, each with the parameters that have a value there.
+_Reading: TypeAlias = list[tuple[list[Claim], dict[str, Fraction]]]
 
 
 def check_result(
@@ -33,15 +39,15 @@ def check_result(
     if not (result.entries or result.relations or result.matrix or result.complete):
         cause = "".join(f"; it has {counted(n, 'rule')} {why}" for why, n in result.passed_over.items())
         raise InputError(f"the result holds nothing to compare with this problem{cause}")
-    if result.prime is not None and result.point is None and problem.parameters:
+    if result.prime is not None and result.point is None and problem.parameters and not result.samples:
         raise InputError("the result has a prime but no point")
     reference = Reference(problem, result, Probe.fresh(len(problem.parameters), draws), progress)
     if progress:
         progress("comparing", 0, None)
     order = list(wrong_order(result, reference.plan))
     best: _Comparison | None = None
-    for claims, fixed in _readings(reference):
-        comparison = _Comparison(reference, claims, fixed, draws)
+    for reading in _readings(reference):
+        comparison = _Comparison(reference, reading, draws)
         if best is None or len(comparison.differences) < len(best.differences):
             best = comparison
         if not best.differences:
@@ -50,19 +56,27 @@ def check_result(
     return [*_masters(reference), *best.outcomes(), *order, *_gaps(reference, best.claims, bool(order))]
 
 
-def _readings(reference: Reference) -> Iterator[tuple[list[Claim], dict[str, Fraction]]]:
-    """The claims, and the parameters that have a value in them, for each way of reading the result."""
+def _readings(reference: Reference) -> Iterator[_Reading]:
     problem, result = reference.problem, reference.result
     if result.matrix is not None:
-        yield from ((claims, {}) for claims in _placed(reference))
+        for placed in _placed(reference):
+            yield [(placed, {})]
+        return
+    if result.samples:
+        # Kira does not say in which order it gives the values, and leaves out a symbol that it sets to one.
+        for names in islice(permutations(problem.parameters), ORDERS_TRIED):
+            yield [
+                ([*relations], dict(zip(names, [*values, Fraction(1)], strict=False)))
+                for values, relations in result.samples
+            ]
         return
     claims: list[Claim] = [*result.entries, *result.relations]
-    yield claims, result.point or {}
+    yield [(claims, result.point or {})]
     if isinstance(problem, FamilyProblem) and result.point is None and not result.complete:
         # Kira's symbol_to_replace_by_one.
         for name in problem.parameters:
             if name not in result.names and name not in problem.family.dimension_parameters:
-                yield claims, {name: Fraction(1)}
+                yield [(claims, {name: Fraction(1)})]
 
 
 def _placed(reference: Reference) -> list[list[Claim]]:
@@ -84,20 +98,20 @@ def _placed(reference: Reference) -> list[list[Claim]]:
 class _Comparison:
     """`differences` has the sides, at every probe, of each entry that differs at one."""
 
-    def __init__(
-        self, reference: Reference, claims: list[Claim], fixed: dict[str, Fraction], draws: random.Random
-    ) -> None:
-        self.reference, self.claims, self.fixed = reference, claims, fixed
+    def __init__(self, reference: Reference, reading: _Reading, draws: random.Random) -> None:
+        self.reference, self.fixed = reference, reading[0][1]
+        self.claims = [claim for claims, _ in reading for claim in claims]
         problem, result = reference.problem, reference.result
         # A paper's factors of 2πi are worth naming, which takes π and i as free symbols.
         foreign = result.names.difference(problem.parameters)
         self._symbols = sorted(foreign & (_PI | {"I", "i"})) if foreign & _PI else []
-        self._free = [name for name in problem.parameters if name not in fixed] + self._symbols
+        self._free = [name for name in problem.parameters if name not in self.fixed] + self._symbols
         self._factors: dict[tuple[int, ...], str | None] = {}
         probes = []
         for _ in range(1 if result.prime else PROBES):
             fresh = Probe.fresh(len(self._free), draws)
-            probes.append(list(self._sides(claims, fresh.residues, result.prime or fresh.prime)))
+            prime = result.prime or fresh.prime
+            probes.append([side for part in reading for side in self._sides(*part, fresh.residues, prime)])
         self.entries = list(zip(*probes, strict=True))
         self.differences = [e for e in self.entries if any(side.theirs != side.ours for side in e)]
 
@@ -118,6 +132,8 @@ class _Comparison:
 
     def _where(self) -> str:
         result = self.reference.result
+        if result.samples:
+            return f", at the result's prime and its values of {', '.join(self.fixed)}"
         if result.point is not None or result.prime:
             return ", at the result's point" + (
                 " and prime" if result.prime else f" and {PROBES} fresh primes"
@@ -125,10 +141,12 @@ class _Comparison:
         lacking = "".join(f", with {name} = 1 since the result lacks {name}" for name in self.fixed)
         return f", at {PROBES} fresh points and primes{lacking}"
 
-    def _sides(self, claims: Sequence[Claim], free: Sequence[int], prime: int) -> Iterator[Sides]:
+    def _sides(
+        self, claims: Sequence[Claim], fixed: dict[str, Fraction], free: Sequence[int], prime: int
+    ) -> Iterator[Sides]:
         values = dict(zip(self._free, free, strict=True))
         names = self.reference.problem.parameters
-        point = tuple(self.fixed[name] if name in self.fixed else Fraction(values[name]) for name in names)
+        point = tuple(fixed[name] if name in fixed else Fraction(values[name]) for name in names)
         if any(value.denominator % prime == 0 for value in point):
             raise InputError(f"a value of the result's point has its prime {prime} in the denominator")
         return self.reference.sides(claims, Probe(point, prime), {s: values[s] for s in self._symbols})
@@ -151,7 +169,7 @@ class _Comparison:
 
     def _ratio(self, entry: Sides, free: Sequence[nmod]) -> nmod:
         try:
-            sides = self._sides([entry.claim], list(map(int, free)), free[0].modulus())
+            sides = self._sides([entry.claim], self.fixed, list(map(int, free)), free[0].modulus())
             return next(side.theirs / side.ours for side in sides if side.column == entry.column)
         except PoleError:
             raise ZeroDivisionError from None

@@ -7,7 +7,8 @@ from ffinx.model.limits import Limits
 from ffinx.model.problems import FamilyProblem
 from ffinx.reading.expressions.tree import Call, Expression, Node, Number, Sum, walk
 from ffinx.reading.integrals.heads import identify, unknown_family
-from ffinx.reading.integrals.sums import SumReader, WrittenSum, indices_of, linear_terms
+from ffinx.reading.integrals.sums import SumReader, indices_of, linear_terms
+from ffinx.reading.integrals.written import WrittenSum
 from ffinx.verify.probes import DECOMPOSE
 from ffinx.verify.results.claims import Result, targets_of
 from ffinx.verify.results.rules import Rules, calls_in

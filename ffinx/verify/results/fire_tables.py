@@ -52,4 +52,4 @@ def as_rules(table: Expression) -> Expression:
         ]
         total = Sum(right.start, products) if terms else Number(right.start, 0)
         rules.append(Call(number.start, "Rule", [integral(number), total]))
-    return Expression(table.text, table.where, Call(table.tree.start, "List", rules))
+    return Expression(table.text, table.where, Call(table.tree.start, "List", rules), written=table.written)

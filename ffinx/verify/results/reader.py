@@ -4,25 +4,41 @@ import json
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ffinx.errors import InputError
 from ffinx.model.limits import Limits
 from ffinx.model.problems import FamilyProblem, Problem
 from ffinx.model.twists import DELTA
-from ffinx.output.names import HEADS, spelling
-from ffinx.reading.expressions.parser import parse
-from ffinx.reading.expressions.tree import Call, Expression, Name, Node, Product, Sum, names_in, walk
-from ffinx.reading.families.parameters import momenta_of
-from ffinx.reading.integrals.notations import blank, plain_notation, spellings
+from ffinx.output.names import FACTOR, HEADS, spelling
+from ffinx.reading.expressions.parser import Grammar, parse, parse_span
+from ffinx.reading.expressions.tree import (
+    Call,
+    Expression,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Source,
+    Sum,
+    names_in,
+    walk,
+)
+from ffinx.reading.integrals.written import grammar_of
+from ffinx.reading.notations import form, mathematica
+from ffinx.reading.notations.functions import spellings
+from ffinx.reading.notations.integrals import plain_notation
+from ffinx.reading.notations.statements import blank
 from ffinx.reading.sources.files import read_text
 from ffinx.verify.results.claims import Formula, Result
 from ffinx.verify.results.fire_tables import as_rules, is_fire_table, without_quotes
 from ffinx.verify.results.from_json import read_json
 from ffinx.verify.results.from_rules import read_rules
+from ffinx.verify.results.numeric_tables import is_numeric_table, read_numeric_table
 
 # An answer can be far longer than any problem.
 _CHARACTERS = 200_000_000
+_FORM_RULE = re.compile(r"^[ \t]*(?:id\w*|al|also|fill)[\s,]", re.IGNORECASE | re.MULTILINE)
 _FOR_PEOPLE = {
     "LaTeX": re.compile(r"^\\documentclass", re.MULTILINE),
     "text": re.compile(r"^(Masters: \d|Intersection numbers$|Residues in chart )", re.MULTILINE),
@@ -50,11 +66,12 @@ def read_result(text: str, where: str, problem: Problem) -> Result:
             raise InputError(
                 f"{where}: the {name} format is for people; check one written with --format json"
             )
-    if isinstance(problem, FamilyProblem):
-        text = plain_notation(text)
-    is_form = bool(re.search(r"^id\s+\w+[\[(]", text, re.MULTILINE))
+    source = Source(text, where).joined()
+    is_form = form.is_certain(source) and bool(_FORM_RULE.search(source.text))
     spelled = _spelled(problem, "form" if is_form else "mathematica")
-    expression = _parsed(text, where, is_form, spelled, problem, limits)
+    expression = _parsed(source, is_form, spelled, problem, limits)
+    if isinstance(problem, FamilyProblem) and is_numeric_table(expression):
+        return read_numeric_table(expression, problem, limits)
     tree, originals = expression.tree, _originals(spelled)
     for node in walk(tree):
         if isinstance(node, Name | Call):
@@ -65,17 +82,25 @@ def read_result(text: str, where: str, problem: Problem) -> Result:
 
 
 def _parsed(
-    text: str, where: str, is_form: bool, spelled: dict[str, str], problem: Problem, limits: Limits
+    source: Source, is_form: bool, spelled: dict[str, str], problem: Problem, limits: Limits
 ) -> Expression:
-    options: dict[str, Any] = {"spellings": spellings(spelled.values())}
+    if is_form:
+        source = form.without_comments(source, certain=True)
+        form.refuse_directives(source)
+    source, taken = mathematica.without_comments(source), set(spelled.values())
+    grammar = Grammar(spellings=spellings(taken))
     if isinstance(problem, FamilyProblem):
-        options["momenta"] = momenta_of(problem.families)
-        if is_fire_table(text):
-            return as_rules(parse(without_quotes(text), where, limits))
-    if not is_form:
-        return parse(_as_mathematica(text), where, limits, **options)
-    heads = {*HEADS, DELTA, *re.findall(r"(\w+)\(\s*-?\d+\s*[,)]", text)}
-    return parse(_statements_as_rules(text), where, limits, functions=heads, **options)
+        source, grammar = plain_notation(source), replace(grammar_of(problem.families, taken), functions=())
+        if is_fire_table(source.text):
+            return as_rules(parse(without_quotes(source.text), source.where, limits))
+    if is_form:
+        return _statements_as_rules(source, grammar, limits)
+    text = source.text
+    for name, indexed in spelled.items():
+        if "[" in indexed:
+            pattern = r"\s*".join(map(re.escape, re.findall(r'"[^"]*"|\w+|\S', indexed)))
+            text = re.sub(rf"\b{pattern}", name, text)
+    return parse(_as_mathematica(text), source.where, limits, grammar)
 
 
 def _spelled(problem: Problem, language: str) -> dict[str, str]:
@@ -98,15 +123,37 @@ def _originals(spelled: dict[str, str]) -> dict[str, str]:
     }
 
 
-def _statements_as_rules(text: str) -> str:
-    """FORM's `id left = right;` as a list of `left → right,`."""
-    text = re.sub(r"^\*.*|^id(?=\s)", blank, text, flags=re.MULTILINE)
-    return "{" + text.replace("=", "→").replace(";", ",").removeprefix(" ") + "}"
+def _statements_as_rules(source: Source, grammar: Grammar, limits: Limits) -> Expression:
+    """FORM's `id left = right;` as a list of rules, with the long factors that it names written out."""
+    heads = {*HEADS, DELTA, *re.findall(r"\b(\w++)\(\s*-?\d+\s*[,)]", source.text)}
+    grammar, rules = replace(grammar, functions=heads), list[Node]()
+    factors: dict[int, Node] = {}
+    for left, right in form.statements(source):
+        if left is None:
+            raise source.error(right.start, "expected a statement that replaces an integral")
+        match sides := [parse_span(source, span, limits, grammar).tree for span in (left, right)]:
+            case [Call(_, "form", [Call(_, head, [Number(_, number)])]), value] if head.lstrip("x") == FACTOR:
+                factors[number] = value
+            case _:
+                rules.append(Call(left.start, "Rule", sides))
+    tree = Call(0, "List", rules)
+    for parts in [node.factors for node in walk(tree) if isinstance(node, Product)] if factors else ():
+        parts[:] = [(sign, _written_out(part, factors)) for sign, part in parts]
+    return Expression(source.text, source.where, tree, written=source.written)
+
+
+def _written_out(node: Node, factors: dict[int, Node]) -> Node:
+    match node:
+        case Call(_, head, [Number(_, number)]) if head.lstrip("x") == FACTOR and number in factors:
+            return factors[number]
+        case Power(start, base, exponent):
+            return Power(start, _written_out(base, factors), exponent)
+    return node
 
 
 def _as_mathematica(text: str) -> str:
-    """Without Python's comments, a leading `name =` and a final `;`, and with its lists in braces."""
-    text = re.sub(r"^[ \t]*#.*|;\s*\Z", blank, text.replace(":>", "->"), flags=re.MULTILINE)
+    """Without a leading `name =` and a final `;`, and with its lists in braces."""
+    text = re.sub(r";\s*\Z", blank, text.replace(":>", "->"))
     text = re.sub(r"\A\s*\w+\s*:?=", blank, text)
     text = re.sub(r"\b(?:\w+\.)?(?:Immutable)?Matrix(?=\s*\()", blank, text)
     text = re.sub(r"\bRational\((\s*-?\d+\s*),(?=\s*\d+\s*\))", r"        (\1/", text)

@@ -9,7 +9,7 @@ from flint import nmod, nmod_mat
 from ffinx.budget import Progress
 from ffinx.exact.solve import checked_plan
 from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
-from ffinx.reading.integrals.notations import DIMENSION_NAMES
+from ffinx.reading.notations.functions import DIMENSION_NAMES
 from ffinx.verify.probes import DECOMPOSE, Probe, Tables
 from ffinx.verify.results.claims import Entry, Formula, Item, Relation, Result
 from ffinx.verify.results.reader import result_limits

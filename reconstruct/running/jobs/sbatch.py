@@ -3,9 +3,11 @@
 import os
 import re
 import subprocess
+import warnings
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from reconstruct.running.errors import WorkerError
+from reconstruct.running.errors import RunWarning, WorkerError
 
 _SUBMITS_NOTHING = "would submit nothing"
 _UNFIT = {
@@ -57,13 +59,24 @@ def _spells(word: str, name: str) -> bool:
     return bool(short and _LETTERS.get(short[1]) == name)
 
 
-def submit(script: str, options: Sequence[str]) -> str:
-    """Queue the script, and return its job number."""
+class Queued(NamedTuple):
+    """A job. sbatch names its cluster where there are several, and its number means nothing on another."""
+
+    number: str
+    cluster: str | None = None
+
+    @property
+    def place(self) -> list[str]:
+        """The option that takes a command of Slurm's to its cluster."""
+        return [f"--clusters={self.cluster}"] if self.cluster else []
+
+
+def submit(script: str, options: Sequence[str]) -> Queued:
     done = _run(["sbatch", *options, "--parsable"], script)
-    number = re.search(r"^(\d+)(;.*)?$", done.stdout, re.MULTILINE)
+    number = re.search(r"^(\d+)(?:;(\S*))?\s*$", done.stdout, re.MULTILINE)
     if done.returncode or not number:
         raise WorkerError(f"sbatch refused the job: {' '.join((done.stderr or done.stdout).split())}")
-    return number[1]
+    return Queued(number[1], number[2] or None)
 
 
 def try_out(script: str, options: Sequence[str]) -> None:
@@ -73,15 +86,27 @@ def try_out(script: str, options: Sequence[str]) -> None:
         cancel([submit(script, [*options, "--hold"])])
 
 
-def cancel(jobs: Sequence[str]) -> None:
-    if jobs:
-        _run(["scancel", *jobs])
+def cancel_command(jobs: Sequence[Queued]) -> list[str]:
+    """For jobs of one cluster."""
+    return ["scancel", *jobs[0].place, *(job.number for job in jobs)]
 
 
-def in_queue(jobs: Sequence[str]) -> list[str]:
+def cancel(jobs: Sequence[Queued]) -> None:
+    if jobs and _run(command := cancel_command(jobs)).returncode:
+        warnings.warn(f"a job may be left in the queue; run: {' '.join(command)}", RunWarning, stacklevel=1)
+
+
+def in_queue(jobs: Sequence[Queued]) -> list[Queued]:
+    """Those of the jobs of one cluster that are waiting or running."""
+    numbers = ",".join(job.number for job in jobs)
+    done = _run(["squeue", *jobs[0].place, "--noheader", "--format=%F", f"--jobs={numbers}"])
     # squeue fails on a job that it has forgotten, which is then not in the queue either.
-    listed = _run(["squeue", "--noheader", "--format=%F", f"--jobs={','.join(jobs)}"]).stdout.split()
-    return [job for job in jobs if job in listed]
+    if done.returncode and "Invalid job id" not in done.stderr:
+        raise WorkerError(
+            f"squeue cannot tell whether the jobs {numbers} are still at work, so no others are submitted: "
+            f"{' '.join((done.stderr or done.stdout).split())}"
+        )
+    return [job for job in jobs if job.number in done.stdout.split()]
 
 
 def _run(command: list[str], text: str = "") -> subprocess.CompletedProcess[str]:

@@ -37,10 +37,12 @@ class Chain(NamedTuple):
     def start(self, shares: int) -> list[str]:
         """Submit the first links, and return their job numbers."""
         last = self.workdir._folder.read(_CHAIN)
-        if last and (alive := sbatch.in_queue(last.metadata["jobs"])):
-            raise WorkerError(
-                f"Slurm is already working on {self.workdir.path}; to stop it, run: scancel {' '.join(alive)}"
-            )
+        earlier = (
+            [sbatch.Queued(n, last.metadata.get("cluster")) for n in last.metadata["jobs"]] if last else []
+        )
+        if earlier and (alive := sbatch.in_queue(earlier)):
+            stop = " ".join(sbatch.cancel_command(alive))
+            raise WorkerError(f"Slurm is already working on {self.workdir.path}; to stop it, run: {stop}")
         # Options that Slurm refuses are better reported now than in the log of a later job.
         sbatch.try_out(_script("true"), self._options("share", self._array_option(range(1, shares + 1))))
         return self._submit(read_status(self.workdir.path), tries=1)
@@ -62,22 +64,24 @@ class Chain(NamedTuple):
             self.logs.mkdir(exist_ok=True)
         except OSError as error:
             raise write_error(self.logs, error) from error
-        jobs: list[str] = []
+        jobs: list[sbatch.Queued] = []
         own: tuple[str, ...]
         try:
             if status.missing_shares:
                 command = shlex.join(self.share_command) + ' "$SLURM_ARRAY_TASK_ID"'
                 own = self._array_option(status.missing_shares), self._log_option("share", "-%A-%a")
                 jobs.append(sbatch.submit(_script(command), self._options("share", *own)))
-            own = *(f"--dependency=afterany:{job}" for job in jobs), self._log_option("collect", "-%j")
+            after = [word for job in jobs for word in (f"--dependency=afterany:{job.number}", *job.place)]
+            own = *after, self._log_option("collect", "-%j")
             jobs.append(sbatch.submit(_script(shlex.join(self.step_command)), self._options("collect", *own)))
-            state = {"jobs": jobs, "progress": [status.round, status.missing_probes], "tries": tries}
+            numbers, progress = [job.number for job in jobs], [status.round, status.missing_probes]
+            state = {"jobs": numbers, "cluster": jobs[0].cluster, "progress": progress, "tries": tries}
             self.workdir._folder.write(_CHAIN, Record({}, state))
         except BaseException:
             # Nothing would collect these jobs, or tell a later `submit` of them.
             sbatch.cancel(jobs)
             raise
-        return jobs
+        return numbers
 
     def _options(self, name: str, *own: str) -> list[str]:
         """Of two like options the later wins."""

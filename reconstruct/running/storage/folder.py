@@ -1,6 +1,7 @@
 """The records of one problem, under one path."""
 
 import os
+import tempfile
 import time
 import warnings
 from collections.abc import Callable, Container, Iterator
@@ -8,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-from reconstruct.running.errors import MALFORMED, RunWarning, WorkDirectoryError
+from reconstruct.running.errors import MALFORMED, RunWarning, WorkDirectoryError, write_error
 from reconstruct.running.storage.records import (
     PARTIAL_SUFFIX,
     DamagedRecordError,
@@ -75,12 +76,12 @@ class Folder:
 
 def claim_folder(path: Path, owner: str) -> Folder:
     """Open or create the work directory of `owner`. Anything else is refused before a byte is written."""
-    if _find_owner(path) is None:
+    if find_owner(path) is None:
         present = set(_visible(path)) - {"lost+found"}
         if present - ({_IDENTITY, *_FOLDERS, LOGS} if _IDENTITY in present else set()):
             raise WorkDirectoryError(f"{path} is not empty and not a work directory; choose a new one")
         write_record(path / _IDENTITY, owner, Record({}, {}), replace=False)
-    if _find_owner(path) not in (owner, None):
+    if find_owner(path) not in (owner, None):
         raise WorkDirectoryError(f"{path} holds the work of another problem; choose another directory")
     if _owner_of(path / _IDENTITY) is None:
         _warn(f"{path / _IDENTITY} is missing or corrupt, and is written again")
@@ -89,14 +90,25 @@ def claim_folder(path: Path, owner: str) -> Folder:
     return Folder(path, owner)
 
 
+def set_aside(path: Path) -> Path:
+    """Move all work into a new folder within the directory, which is then free for another problem."""
+    try:
+        aside = Path(tempfile.mkdtemp(prefix=".earlier-", dir=path))
+        for name in {*_FOLDERS, LOGS, _IDENTITY}.intersection(_visible(path)):
+            (path / name).rename(aside / name)
+    except OSError as error:
+        raise write_error(path, error) from error
+    return aside
+
+
 def inspect_folder(path: Path) -> Folder:
-    owner = _find_owner(path)
+    owner = find_owner(path)
     if owner is None:
         raise WorkDirectoryError(f"{path} is not a work directory")
     return Folder(path, owner, read_only=True)
 
 
-def _find_owner(path: Path) -> str | None:
+def find_owner(path: Path) -> str | None:
     """The owner that the identity file names or, if that is damaged, any intact record."""
     return next((owner for file in _files(path) if (owner := _owner_of(file)) is not None), None)
 
