@@ -1,3 +1,4 @@
+import random
 import re
 import shutil
 import subprocess
@@ -8,7 +9,11 @@ import sympy
 from flint import fmpq
 from sympy.parsing.mathematica import parse_mathematica
 
+from ffinx.exact.request import Request
 from ffinx.output.formats import render
+from ffinx.reading.reader import read_problem
+from ffinx.verify.results.compare import check_result
+from ffinx.verify.results.reader import read_result
 
 needs_form = pytest.mark.skipif(not shutil.which("form"), reason="FORM is not installed")
 
@@ -136,3 +141,27 @@ def test_form_runs_the_statements_of_sums(tmp_path, sums):
 
     assert value("target(1) + B(3) - 7*master(1)") == "5/2*B(1)"
     assert value("form(target(1)) - form(master(1))") == "-1/2*B(2)+a1(1)"
+
+
+@needs_form
+def test_form_leaves_the_definition_of_a_master_as_it_is(tmp_path):
+    family = {"loop_momenta": "k", "propagators": ["k^2 - m"]}
+    problem = read_problem({"family": family, "masters": ["m*F[2]"], "decompose": {"targets": [[2], [1]]}})
+    assert run_form(tmp_path, Request(problem, "").answer(), "form(master(1))", {"m": 3}) == "3*F(2)"
+
+
+@needs_form
+def test_form_gets_a_name_for_a_denominator_that_is_too_long(tmp_path):
+    target = "1/(z*((s + t + u + v + w + 1)^11 + 2))"
+    table = {
+        "variables": "z",
+        "twist": "z^a*(1 - z)^b",
+        "masters": ["1/z"],
+        "decompose": {"targets": [target]},
+    }
+    solution, point = Request(read_problem(table), "").answer(), dict.fromkeys("stuvw", 1)
+    with pytest.warns(UserWarning, match=r"form\(factor\(n\)\) gives it"):
+        assert run_form(tmp_path, solution, "form(factor(1))", point) == str(6**11 + 2)
+        assert "den(factor(1))" in render(solution, "form")
+        result = read_result(render(solution, "form"), "result", solution.problem)
+    assert {each.status for each in check_result(solution.problem, result, random.Random(0))} == {"passed"}

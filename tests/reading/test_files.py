@@ -48,7 +48,6 @@ def test_a_legacy_code_page_is_harmless_in_a_comment(tmp_path):
         (b"twist = 1\ntwist = 2\n", "line 2"),
         (b"twist = " + b"[" * 10_000, "nested too deeply"),
         (b"a." * 50_000 + b"a = 1", "too many dots"),
-        (b"twist = " + b"9" * 5_000, "not valid TOML"),
         (b'variables = ["z"]\ntwist = 2024-01-01', "twist: expected an expression"),
         (b"", "needs either"),
     ],

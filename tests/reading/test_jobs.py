@@ -1,10 +1,11 @@
 import re
+import warnings
 
 import pytest
 
 import ffinx
 from ffinx.errors import InputError
-from ffinx.reading.reader import load_problem
+from ffinx.reading.reader import load_problem, read_problem
 
 FILES = {
     "config/kinematics.yaml": """\
@@ -128,3 +129,90 @@ def test_a_zero_sector_takes_those_below_it_along(tmp_path):
     with pytest.warns(UserWarning, match="though Kira would keep 1, 2"):
         result = ffinx.run(job(tmp_path, LIST, "top_level_sectors: [3]", "zero_sectors: [3]"))
     assert result.masters == []
+
+
+def test_the_third_of_four_is_the_number_of_dots(tmp_path):
+    selection = "select_integrals: {select_mandatory_recursively: [[A, 3, 0, 0]]}"
+    assert targets(job(tmp_path, selection)) == "A[1,0] A[0,1] A[1,1]"
+
+
+def test_a_range_among_the_lists_is_passed_over_as_by_kira(tmp_path):
+    selection = "select_integrals: {select_mandatory_list: [{topologies: [A], r: 1, s: 0}]}"
+    with pytest.warns(UserWarning, match="a range belongs in select_mandatory_recursively"):
+        assert targets(job(tmp_path, selection)) == targets(job(tmp_path, ""))
+
+
+def test_relations_may_stand_among_the_selection(tmp_path):
+    selection = LIST.replace("}", ", extra_relations: more, check_masters: true}")
+    assert ffinx.run(job(tmp_path, selection, more="A[0,1]*1\nA[1,0]*(-3)\n")).masters == [(1, 0), (1, 1)]
+
+
+def test_a_lone_integral_is_no_relation(tmp_path):
+    with pytest.warns(UserWarning, match="no coefficient is no relation"):
+        assert not load_problem(
+            job(tmp_path, f"{LIST}\n      extra_relations: more", more="A[1,0]")
+        ).relations
+
+
+@pytest.mark.parametrize("relation", ["A[2,0]*2\nA[1,0]*(2 - d)", "A[2,0]*(2*m2)\nA[1,0]*(2 - d)"])
+def test_a_relation_holds_where_kira_sets_its_symbol_to_one(tmp_path, relation):
+    """At m2 = 1 both say what the identities say anyway."""
+    selection, key = f"{LIST}\n      extra_relations: more", "symbol_to_replace_by_one: m2\n  incoming"
+    result = ffinx.run(job(tmp_path, selection, "incoming", key, more=relation))
+    assert result.masters == [(1, 0), (0, 1), (1, 1)]
+
+
+def test_a_relation_whose_scale_cannot_be_restored_is_refused(tmp_path):
+    selection = f"{LIST}\n      extra_relations: more"
+    folder = job(
+        tmp_path, selection, "[[[p, p], s]]", "[[[p, p], 1]]\n  symbol_to_replace_by_one: m2", more="A[1,0]*2"
+    )
+    with pytest.raises(InputError, match="the mass dimensions do not tell how it depends on m2"):
+        load_problem(folder)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("integralfamilies:", "cut_propagators: [1]\nintegralfamilies:", "belongs in a family of"),
+        ("top_level_sectors: [3]", "cuts: [1]", "did you mean cut_propagators"),
+        ("top_level_sectors: [3]", "cut_props: [1]", "did you mean cut_propagators"),
+        ("run_firefly: true", "select_mandatory_list: [[A, list]]", "belongs under select_integrals"),
+        ("  - kira2math", "    extra_relations: list\n  - kira2math", "belongs in a job reduce_sectors"),
+    ],
+)
+def test_a_key_that_is_passed_over_by_mistake_is_named(tmp_path, old, new, words):
+    with pytest.warns(UserWarning, match=words):
+        load_problem(job(tmp_path, LIST, old, new))
+
+
+def test_the_keys_of_kiras_solver_pass_in_silence(tmp_path):
+    keys = "run_symmetries run_initiate run_back_substitution alt_dir integral_ordering truncate_sp"
+    with warnings.catch_warnings(action="error"):
+        assert load_problem(
+            job(tmp_path, "".join(f"{key}: 1\n      " for key in keys.split()) + LIST)
+        ).targets
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("-A[2,0]\n- A[2,1]", [[2, 0], [2, 1]]),
+        ("[A,2,0]\n- [A,2,1]", [[2, 0], [2, 1]]),
+        ("amp = s*A[2,0]\n-A[2,1]\n;", ["s*A[2,0] - A[2,1]"]),
+        ("k.q^2*A[1,0] + SPD[q, p]*A[1,1]", ["k.p^2*A[1,0] - s*A[1,1]"]),
+    ],
+)
+def test_a_problem_file_reads_lists_as_a_job_does(tmp_path, text, expected):
+    def read(targets):
+        family = {"kira": ".", "name": "A"}
+        return read_problem({"family": family, "decompose": {"targets": targets}}, folder=tmp_path).targets
+
+    job(
+        tmp_path,
+        LIST,
+        "incoming_momenta: [p]",
+        "incoming_momenta: [p, q]\n  momentum_conservation: [q, -p]",
+        list=text,
+    )
+    assert read("list") == read(expected)

@@ -117,3 +117,29 @@ def test_the_solver_is_checked_with_sums_and_partial_fractions(targets):
     problem = read_problem(MIXED | {"masters": None, "decompose": {"targets": targets}})
     outcomes = {each.name: each.status for each in check_solver(problem, 60, random.Random(0))}
     assert outcomes["routes"] == outcomes["integrability"] == "passed" and "failed" not in outcomes.values()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "fill bub(2,1) =\n + bub(1,1)*(num(3-d)*den(s))\n;",
+        "#procedure reduce\n  Id bub(2,1) = bub(1,1)*rat(3-d,s);\n also bub(2,0) = 0;\n#endprocedure",
+        "{GLI[bub, {2, \\\n1}] -> (* (* so *) *) ((3 - D)*GLI[bub, {1, 1}])/s}",
+        '{{{5, {{7, "(3-d)/s"}}}, {6, {\n}}}, {{5, {9, {2, 1}}}, {6, {9, {2, 0}}}, {7, {9, {1, 1}}}}}',
+        "{101, {{5, 1}, {{bub[2,1], {bub[1,1], 3 + 96}}}}, {{7,2},{{bub[2,1],{bub[1,1],99}},{bub[2,0]}}}}",
+        "{101, {{2, 7}, {{bub[2,1], {bub[1,1], 3 + 96}}}}}",
+        "{101, {{5}, {{bub[2,1], {bub[1,1], 3 + 96}}}}}",
+    ],
+)
+def test_tables_in_further_spellings(text):
+    assert statuses({"family": BUBBLE}, text) == {"decompose": "passed"}
+    assert statuses({"family": BUBBLE}, text.replace("3", "4")) == {"decompose": "failed"}
+
+
+@pytest.mark.filterwarnings("ignore:.*no family holds")
+def test_constants_keep_their_spelling_in_mathematica(tmp_path):
+    (tmp_path / "amplitude.m").write_text('I*Pi*SMP["g_s"]*c[1]*N*bub[2,1]')
+    table = {"family": BUBBLE, "decompose": {"targets": tmp_path / "amplitude.m"}}
+    text = ffinx.run(table).render("mathematica")
+    assert 'I*N*Pi*SMP["g_s"]*c[1]*(d - 3)' in text
+    assert statuses(table, text) == {"decompose": "passed"}

@@ -8,7 +8,7 @@ from ffinx.reading.notations.statements import blank, outermost
 
 _LINE = re.compile(r"\s*+(\w++\s*+\[[^\[\]]*+\])\s*+\*?+\s*+(?![/^])([^\[\],{};=]*+(?<![-+*/^(]))")
 _BULLET = re.compile(r"^[ \t]*+-(?=[ \t]*+\w*+\[[^\]\n]*+\][ \t]*+$)", re.MULTILINE)
-_OLDER_INTEGRAL = re.compile(r"^([ \t]*+)\[( *+)([^\W\d]\w*+)( *+),", re.MULTILINE)
+_OLDER_INTEGRAL = re.compile(r"^[ \t]*+-?+[ \t]*+\[ *+([^\W\d]\w*+) *+,", re.MULTILINE)
 
 
 class Line(NamedTuple):
@@ -27,9 +27,8 @@ def without_bullets(source: Source) -> Source:
 
 
 def with_names_outside(source: Source) -> Source:
-    """Kira reads [box,1,1] as box[1,1], also after a bullet."""
-    text = _OLDER_INTEGRAL.sub(r"\1\2\4 \3[", source.text)
-    return source.changed(re.sub(r"(?m)^([ \t]*+-[ \t]*+)\[([^\W\d]\w*+),", r"\1 \2[", text))
+    """Kira reads [box,1,1] as box[1,1]. A dash before that can only be a bullet."""
+    return source.changed(_OLDER_INTEGRAL.sub(lambda m: f"{m[1]}[".rjust(len(m[0])), source.text))
 
 
 def blocks(source: Source) -> list[list[Line]]:

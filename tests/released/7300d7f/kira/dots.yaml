@@ -1,0 +1,2 @@
+jobs:
+  - reduce_sectors: {select_integrals: {select_mandatory_recursively: [[A, 3, 1, 0]]}}
