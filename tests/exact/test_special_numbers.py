@@ -75,3 +75,13 @@ def test_an_answer_past_the_limit_names_it():
     tadpole = ffinx.Family(["k^2 - m"], "k", limits={"digits": 400})
     with pytest.raises(ffinx.MethodError, match=r"limits.digits = 400"):
         tadpole.decompose([[30]], at={"d": 3, "m": 7**400})
+
+
+@pytest.mark.parametrize("method", ["residues", "elimination"])
+def test_a_pole_of_a_family_is_refused_where_its_numerator_vanishes(method):
+    bubble = ffinx.Family(["k^2 - m", "(k + p)^2"], "k", "p", {"p*p": "s"})
+    for target, dimension in ("F[1,-2]", 0), ("(s - 2)/(31*d - 1)*F[1,1]", "1/31"):
+        with pytest.raises(ffinx.InputError, match="has a pole at this point"):
+            bubble.decompose(
+                [target, [1, 1]], at={"d": dimension, "s": 2, "m": 0 if "-2" in target else 1}, method=method
+            )

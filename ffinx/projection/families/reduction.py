@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
+from flint import fmpq
 
 from ffinx.bases.basis import Decomposition
 from ffinx.bases.families import decompose_family
@@ -23,6 +24,9 @@ from ffinx.program.recording import MINUS_ONE, ONE, Nodes
 from ffinx.projection.families.cuts import Item, TopSector
 from ffinx.psi.workspace import Workspace
 
+# Poles lie at simple values, such as d = 10/3.
+_SIMPLE_DENOMINATOR = 16
+
 
 def reduce_family(
     workspace: Workspace, problem: FamilyProblem, point: Mapping[str, Fraction] | None = None
@@ -33,7 +37,8 @@ def reduce_family(
     the coefficients there are the values of the general ones.
     """
     free = *problem.family.dimension_parameters, *(problem.wrt or ())
-    if fixed := {name: x for name, x in (point or {}).items() if name not in free}:
+    fixed = {name: x for name, x in (point or {}).items() if name not in free}
+    if point and fixed and not _may_hide_a_pole(problem, point, free):
         try:
             return decompose_family(problem, workspace.tape, partial(_Reduction, workspace, fixed), fixed)
         except BudgetError:
@@ -41,6 +46,15 @@ def reduce_family(
         except (FfinxError, ZeroDivisionError):
             workspace.pairings.clear()
     return decompose_family(problem, workspace.tape, partial(_Reduction, workspace, {}))
+
+
+def _may_hide_a_pole(problem: FamilyProblem, point: Mapping[str, Fraction], free: Sequence[str]) -> bool:
+    """A numerator that the fixed values make zero would take a pole in the free parameters with it."""
+    values = [fmpq(*point[name].as_integer_ratio()) for name in problem.parameters]
+    sums = (problem.terms(each) for each in (*problem.masters, *(problem.targets or ()), *problem.relations))
+    return any(point[name].denominator <= _SIMPLE_DENOMINATOR for name in free) or any(
+        not c.denominator(*values) for terms in sums for _, c in terms
+    )
 
 
 class _Reduction:

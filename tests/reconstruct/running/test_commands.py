@@ -123,7 +123,7 @@ def test_options_that_would_break_the_chain_are_refused(command, capsys, words, 
 def test_other_options_and_the_limits_reach_the_next_link(command, monkeypatch):
     calls = []
     monkeypatch.setattr(sbatch, "try_out", lambda *_: None)
-    monkeypatch.setattr(sbatch, "submit", lambda *call: calls.append(call) or "7")
+    monkeypatch.setattr(sbatch, "submit", lambda *call: calls.append(call) or sbatch.Queued("7"))
     words = ["--wait-all-nodes=1", "-d", "afterok:5", "-p", "array", "-Aa", "--acctg-freq=9"]
     assert command("submit", "--max-degree=77", *(f"--sbatch={word}" for word in words))[0] == 0
     [(script, options)] = calls
