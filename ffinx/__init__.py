@@ -8,15 +8,24 @@ Matrix([[b/(a*(a + b))]])
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ffinx.errors import CheckError, FfinxError, InputError, LimitError, MethodError
+from ffinx.errors import (
+    BeyondMethodError,
+    CheckError,
+    FfinxError,
+    InputError,
+    LimitError,
+    LimitReachedError,
+    MethodError,
+)
 
 if TYPE_CHECKING:
     from ffinx.api.problems import Families, Family, Twist, run
     from ffinx.api.residue import local_residue
     from ffinx.api.results import Chart, Result
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
+    "BeyondMethodError",
     "Chart",
     "CheckError",
     "Families",
@@ -24,6 +33,7 @@ __all__ = [
     "FfinxError",
     "InputError",
     "LimitError",
+    "LimitReachedError",
     "MethodError",
     "Result",
     "Twist",

@@ -7,20 +7,12 @@ from contextvars import copy_context
 from typing import TypeAlias, TypeVar
 
 from ffinx.checkpoints import Checkpoints
-from ffinx.errors import MethodError
+from ffinx.errors import SizeError, TimeError
 
 # The same as in `reconstruct`, whose import would slow the start of the command line.
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-
-
-class BudgetError(MethodError):
-    """Planning ran past a limit, so no other approach is tried."""
-
-
-class SizeError(BudgetError):
-    """A series or a program is too long."""
 
 
 class Budget:
@@ -95,7 +87,7 @@ class Budget:
         if self._progress:
             self._progress(self._stage, self._steps, self._total)
         if time.monotonic() - self._start > self.seconds:
-            raise BudgetError(
+            raise TimeError(
                 f"planning did not finish in {self.seconds:g} s; it stopped while {self._stage}. "
                 "Use a larger cut or fewer variables, or raise limits.planning_seconds"
             )

@@ -2,9 +2,9 @@
 
 from reconstruct.api import reconstruct
 from reconstruct.boxes import from_galois, pointwise
-from reconstruct.compiled_cache import ensure_compiled_cache as _ensure_compiled_cache
 from reconstruct.errors import InconsistentBoxError, LimitExceededError, NoValuesError, ReconstructionError
 from reconstruct.function import RationalFunction
+from reconstruct.jit.folder import ensure_compiled_cache as _ensure_compiled_cache
 from reconstruct.limits import Limits
 from reconstruct.result import Result
 

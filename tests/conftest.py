@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 MASSLESS_BOX = {
     "p1*p1": "0",
@@ -16,6 +16,27 @@ MASSLESS_BOX = {
     "p2*p3": "t/2",
     "p1*p3": "-(s + t)/2",
 }
+
+# These start other programs, or compile anew.
+SLOW = [
+    "benchmark",
+    "cli/test_files",
+    "cli/test_full_disk",
+    "cli/test_workdir",
+    "manual",
+    "packaging",
+    "reconstruct/jit",
+    "reconstruct/running",
+    "exact/test_special_numbers",
+    "reading/test_fuzz",
+    "charts/test_identities",
+]
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if not item.nodeid.removeprefix("tests/").startswith(tuple(SLOW)):
+            item.add_marker("quick")
 
 
 @pytest.fixture

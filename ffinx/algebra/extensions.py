@@ -19,7 +19,7 @@ from ffinx.algebra.polynomials import (
 from ffinx.algebra.subresultants import common_divisor, pseudo_remainder
 from ffinx.algebra.tower import TOWER_HEIGHT, Tower
 from ffinx.algebra.trager import HiddenFactorError, gcd, normalize, primitive_part, split
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 
 # With more terms than this, the search for a shorter form of a polynomial costs more than it saves.
 WORTH_SIMPLIFYING = 1000
@@ -48,7 +48,9 @@ class Field(Tower):
     def adjoin(self, irreducible: Polynomial, variable: int) -> tuple[Field, Polynomial, Polynomial]:
         """The field in which a polynomial in one variable has the root -b/a, and a and b."""
         if len(self.minimal) == TOWER_HEIGHT:
-            raise MethodError(f"a singular point needs more than {TOWER_HEIGHT} nested irrational numbers")
+            raise BeyondMethodError(
+                f"a singular point needs more than {TOWER_HEIGHT} nested irrational numbers"
+            )
         root = self.generators[self._root(len(self.minimal))]
         *lower, leading = coefficients(irreducible, variable)
         if len(lower) != 2:

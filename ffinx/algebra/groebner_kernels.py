@@ -7,7 +7,7 @@ their hashes. Residues are below 2^31, and sums of their products are kept in [0
 import numpy as np
 from numpy.typing import NDArray
 
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 
 Array = NDArray[np.integer]
 

@@ -19,13 +19,13 @@ from ffinx.algebra.polynomials import (
 )
 from ffinx.algebra.subresultants import common_divisor, pseudo_remainder
 from ffinx.algebra.tower import Tower
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 
 # In a field this small an inverse is cheap, and subresultants grow long in the unreduced roots.
 SMALL_DIMENSION = 4
 
 
-class HiddenFactorError(MethodError):
+class HiddenFactorError(BeyondMethodError):
     """A factor at the sample point is none with symbols, as happens once abbreviations hide a relation."""
 
     def __init__(self) -> None:

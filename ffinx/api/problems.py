@@ -10,11 +10,11 @@ from typing import Any, Self, TypedDict, Unpack
 from ffinx.api.results import Chart, Result, sympy_charts
 from ffinx.api.symbols import Symbols
 from ffinx.errors import InputError
-from ffinx.exact.request import Request
 from ffinx.model.problems import METHODS, Problem
 from ffinx.reading.points import parse_point
-from ffinx.reading.reader import load_problem, read_problem
 from ffinx.reading.sources.keys import Entry
+from ffinx.requests.reader import load_problem, read_problem
+from ffinx.solving.run import Run
 
 
 class Options(TypedDict, total=False):
@@ -59,7 +59,7 @@ def _solve(problem: Problem, source: str, symbols: Symbols, options: Options) ->
         raise InputError(f"jobs must be a positive integer or -1, not {jobs!r}")
     if not isinstance(workdir, str | PathLike | None):
         raise given["workdir"].expected("a path")
-    request = Request(_by_route(problem, options.get("method", "auto")), source, point, prime)
+    request = Run(_by_route(problem, options.get("method", "auto")), source, point, prime)
     return Result(request.answer(int(jobs), workdir, options.get("scheduler")), symbols)
 
 
@@ -82,7 +82,7 @@ class _Integrals:
         Targets set the top sectors of a family, and add masters to a twist if they have new poles.
         """
         problem, symbols = self._read(decompose=_table(targets=targets))
-        from ffinx.exact.survey import find_masters
+        from ffinx.solving.survey import find_masters
 
         solution = find_masters(_by_route(problem, method))
         for message in solution.warnings or ():
@@ -103,7 +103,7 @@ class _Integrals:
 
     def _charts(self, **tables: Any) -> list[Chart]:
         problem, symbols = self._read(**tables)
-        from ffinx.exact.survey import find_charts
+        from ffinx.solving.survey import find_charts
 
         return [chart for table in find_charts(problem) for chart in sympy_charts(table, symbols)]
 

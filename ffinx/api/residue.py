@@ -11,8 +11,9 @@ from ffinx.formulas.local import rescale
 from ffinx.formulas.pullback import pull_back
 from ffinx.formulas.recursion import recursion_residue
 from ffinx.formulas.series import series_residue
-from ffinx.model.problems import TwistProblem, has_deltas
-from ffinx.reading.reader import read_problem
+from ffinx.model.problems import TwistProblem
+from ffinx.requests.intersect import Intersect
+from ffinx.requests.reader import read_problem
 
 _ROUTES = {"recursion": recursion_residue, "series": series_residue, "closed": closed_residue}
 
@@ -54,12 +55,13 @@ def local_residue(
     forms = {"left": [left], "right": [right], "charts": None if chart is None else [chart]}
     table = {"variables": variables, "twist": twist, "intersect": forms}
     problem = read_problem(table, source="local_residue")
-    assert isinstance(problem, TwistProblem) and problem.left and problem.right
-    if has_deltas(problem):
+    asked = problem.request(Intersect)
+    assert isinstance(problem, TwistProblem) and asked
+    if problem.has_deltas:
         raise InputError("a delta form has no residue in one chart; Twist.intersect takes it")
     ring = problem.twist.ring
-    images = problem.charts[0] if problem.charts else [Quotient(ring.generator(z)) for z in ring.variables]
-    local, lefts, rights = pull_back(problem.twist, problem.left[0], problem.right[0], images)
+    images = asked.charts[0] if asked.charts else [Quotient(ring.generator(z)) for z in ring.variables]
+    local, lefts, rights = pull_back(problem.twist, asked.left[0], asked.right[0], images)
     total: Quotient = local.zero
     for a in lefts:
         for b in rights:

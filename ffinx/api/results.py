@@ -11,19 +11,23 @@ from ffinx.api.symbols import Symbols
 from ffinx.charts.listing import ChartTable
 from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
-from ffinx.model.families import Integral, Quantity
-from ffinx.model.problems import FamilyProblem
-from ffinx.output.equations import read_master
+from ffinx.model.tables import Item
+from ffinx.model.twists import Form
 from ffinx.output.formats import render
 from ffinx.output.latex import latex_body
 from ffinx.output.names import warn_of_renamings
 from ffinx.reading.expressions.tokens import plain_name
+from ffinx.requests.decompose import Decompose
+from ffinx.requests.registry import KINDS
+
+_KEYS = {attribute: key for kind in KINDS for key, attribute in kind.attributes.items()}
 
 
 class Result:
     """The answer to a problem. What the problem did not ask for is `None`.
 
-    It prints as the text of `ffinx run`, and a notebook displays it as formulas.
+    Beside `masters` and `targets` it has the matrices that docs/python.md lists, such as `coefficients`. It
+    prints as the text of `ffinx run`, and a notebook displays it as formulas.
     """
 
     def __init__(self, solution: Solution, symbols: Symbols) -> None:
@@ -33,51 +37,32 @@ class Result:
     @cached_property
     def masters(self) -> Any:
         """A list: expressions for a twist, tuples for a family, and strings for sums or several families."""
-        masters: Any = self._solution.masters
-        problem = self._solution.problem
-        if masters is None or isinstance(problem, FamilyProblem):
-            return masters and _plain(masters)
-        return [self._symbols.form(read_master(text, problem), problem.twist.ring) for text in masters]
+        return None if self._solution.masters is None else self._items(self._solution.masters)
 
     @cached_property
     def targets(self) -> Any:
         """A list like `masters`, with the target of each row of `coefficients`."""
-        problem = self._solution.problem
-        if self._solution.decompose is None:
-            return None
-        if isinstance(problem, FamilyProblem):
-            return _plain(problem.targets or ())
-        return [self._symbols.form(form, problem.twist.ring) for form in problem.targets or ()]
+        rows = (table.rows for table, _ in self._solution.tables if table.key == Decompose.table)
+        return next((self._items(axis.items) for axis in rows), None)
 
-    @cached_property
-    def intersections(self) -> Any:
-        """A matrix with a row for each left form and a column for each right form."""
-        rows = self._solution.intersect
-        return None if rows is None else self._symbols.matrix(rows)
+    def __getattr__(self, name: str) -> Any:
+        """The matrices of each request, nested as in JSON."""
+        if name not in _KEYS:
+            raise AttributeError(f"'Result' object has no attribute {name!r}")
+        value = self._solution.value(_KEYS[name], self._symbols.matrix)
+        self.__dict__[name] = value = _ByName(value) if isinstance(value, dict) else value
+        return value
 
-    @cached_property
-    def residues(self) -> Any:
-        """A list with such a matrix for each chart that the problem gives."""
-        charts = self._solution.charts
-        return None if charts is None else list(map(self._symbols.matrix, charts))
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *_KEYS]
 
-    @cached_property
-    def coefficients(self) -> Any:
-        """A matrix with a row for each target and a column for each master."""
-        rows = self._solution.decompose
-        return None if rows is None else self._symbols.matrix(rows)
+    def _items(self, items: Iterable[Item]) -> list[Any]:
+        def plain(item: Item) -> Any:
+            if isinstance(item, Form):
+                return self._symbols.form(item, self._solution.problem.ring)
+            return item if isinstance(item, tuple) else str(item)
 
-    @cached_property
-    def derivatives(self) -> Any:
-        """For each parameter x, by name or symbol, the matrix A in d(master i)/dx = Σ A[i, j] master j."""
-        matrices = self._solution.derive
-        return matrices and _ByName({name: self._symbols.matrix(rows) for name, rows in matrices.items()})
-
-    @cached_property
-    def operator(self) -> Any:
-        """The list c_0 … c_k in c_0 f + c_1 f′ + … + c_k f^(k) = 0, with c_k = 1."""
-        coefficients = self._solution.operator
-        return coefficients and list(self._symbols.matrix([coefficients]))
+        return list(map(plain, items))
 
     @property
     def method(self) -> str | None:
@@ -98,10 +83,6 @@ class Result:
             return f"$\\displaystyle {latex_body(self._solution)}$"
         except InputError:  # LaTeX cannot spell some name, so the notebook shows the text.
             return None
-
-
-def _plain(quantities: Iterable[Quantity]) -> list[Integral | str]:
-    return [each if isinstance(each, tuple) else str(each) for each in quantities]
 
 
 class _ByName(dict[str, Any]):

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ffinx.program.linear import coordinates_in_span, independent_rows
+from ffinx.program.linear.dense import coordinates_in_span, independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 

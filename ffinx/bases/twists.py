@@ -13,10 +13,10 @@ import numpy as np
 from ffinx.algebra.polynomials import Polynomial, merged_powers
 from ffinx.bases.basis import Basis, Decomposition
 from ffinx.bases.forms import power_products, simple_forms
-from ffinx.errors import InputError, MethodError
+from ffinx.errors import BeyondMethodError, InputError
 from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form
-from ffinx.program.linear import independent_rows
+from ffinx.program.linear.dense import independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from ffinx.twist.boundaries import Boundary
@@ -62,7 +62,7 @@ def decompose_on_simple_forms(
         # The simple forms miss something, so the wanted ones join the candidates.
         known = {form.text for form in extra}
         if not (new := [form for form in _terms(problem, wanted) if form.text not in known]):
-            raise MethodError("the forms do not reduce to a fixed set of masters")
+            raise BeyondMethodError("the forms do not reduce to a fixed set of masters")
         extra += new
     coefficients = basis.coefficients(rows[len(masters) :])
     warnings = [
@@ -85,7 +85,7 @@ def _require_listed(listed: Sequence[Form], masters: Sequence[Form], passed: dic
     fault = dependent_master(listed, lacking[0])
     for boundary, form in passed.items():
         if boundary.admits(listed[lacking[0]]):
-            raise MethodError(
+            raise BeyondMethodError(
                 f"the coefficients have no limit at these exponents: {form.text} diverges on "
                 f"{boundary.name}, and beside such forms {fault}; choose another"
             )

@@ -11,7 +11,7 @@ from ffinx.algebra.arrays import Integers
 from ffinx.algebra.polynomials import Polynomial, merged_powers
 from ffinx.algebra.quotients import Quotient
 from ffinx.charts.chart import Monomials
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.model.twists import Form, Term, Twist
 from ffinx.twist.forms import exponential_slope
 
@@ -112,7 +112,9 @@ def _outer_rate(twist: Twist) -> int:
     assert twist.exponential is not None
     rate = (twist.exponential / twist.ring.context.gen(0)).integer()
     if rate is None:
-        raise MethodError("in several variables, charts take an exponential of the first variable alone")
+        raise BeyondMethodError(
+            "in several variables, charts take an exponential of the first variable alone"
+        )
     return rate
 
 

@@ -7,12 +7,12 @@ from typing import TypeAlias
 
 from ffinx.algebra.extensions import Field
 from ffinx.algebra.polynomials import Polynomial, coefficients, degree, substitute
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 
 Shape: TypeAlias = tuple[tuple[object, ...], ...]
 
 
-class AlgebraicCentreError(MethodError):
+class AlgebraicCentreError(BeyondMethodError):
     """A region is centred on an algebraic function of the other variables."""
 
 

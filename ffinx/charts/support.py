@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ffinx.algebra.arrays import Indices, Integers
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 
 FAR = 1 << 40
 

@@ -55,7 +55,7 @@ def _charts(options: argparse.Namespace) -> int:
     if options.plot is not None and isinstance(problem, TwistProblem):
         values(plotted_parameters([(problem.twist.ring, problem.twist.factors)]))
     with progress_display() as progress:
-        from ffinx.exact.survey import find_charts
+        from ffinx.solving.survey import find_charts
 
         tables = find_charts(problem, progress)
     if options.plot is not None:

@@ -6,9 +6,9 @@ from typing import Any
 from ffinx.cli.options import add_problem
 from ffinx.cli.run import checked_problem, write_answer
 from ffinx.errors import InputError
-from ffinx.exact.request import Request
 from ffinx.exact.stored import open_workdir
 from ffinx.output.formats import FORMATS
+from ffinx.solving.run import Run
 from reconstruct.running import WorkDirectoryError, read_status
 from reconstruct.running.jobs.commands import Job, add_job_commands
 from reconstruct.running.jobs.slurm import module_command
@@ -41,7 +41,7 @@ def _status(options: argparse.Namespace) -> int:
 
 def _open_job(options: argparse.Namespace) -> Job:
     problem = checked_problem(options)
-    request = Request(problem, str(options.problem))
+    request = Run(problem, str(options.problem))
     workdir = open_workdir(options.workdir, problem)
 
     def load_box() -> tuple[Any, tuple[str, ...]]:

@@ -27,7 +27,7 @@ def register(commands: Any) -> None:
 def _masters(options: argparse.Namespace) -> int:
     problem = checked_problem(options)
     with progress_display() as progress:
-        from ffinx.exact.survey import find_masters
+        from ffinx.solving.survey import find_masters
 
         solution = find_masters(problem, progress)
     for message in solution.warnings or ():

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ffinx.model.problems import METHODS, Problem
-from ffinx.reading.reader import load_problem
 from ffinx.reading.sources.files import files_read
+from ffinx.requests.reader import load_problem
 
 _STORED = ("records", "probes", "results", "jobs")
 

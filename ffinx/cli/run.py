@@ -8,11 +8,11 @@ from ffinx.cli.files import check_writable, deliver
 from ffinx.cli.options import add_command, add_problem, given_problem
 from ffinx.cli.terminal import progress_display
 from ffinx.errors import InputError
-from ffinx.exact.request import Request
 from ffinx.model.problems import Problem
 from ffinx.output.formats import FORMATS, check_names, stream
 from ffinx.output.names import warn_of_renamings
 from ffinx.reading.points import parse_point
+from ffinx.solving.run import Run
 from reconstruct.running.jobs.commands import add_run_options
 
 _DESCRIPTION = """\
@@ -46,7 +46,7 @@ def checked_problem(options: argparse.Namespace) -> Problem:
     return problem
 
 
-def write_answer(request: Request, options: argparse.Namespace, scheduler: Any) -> None:
+def write_answer(request: Run, options: argparse.Namespace, scheduler: Any) -> None:
     with progress_display() as progress:
         solution = request.answer(options.jobs, options.workdir, scheduler, progress)
     deliver(stream(solution, options.format), options.output)
@@ -55,7 +55,7 @@ def write_answer(request: Request, options: argparse.Namespace, scheduler: Any) 
 def _run(options: argparse.Namespace) -> int:
     problem = checked_problem(options)
     point = None if options.at is None else parse_point(options.at, problem.parameters, limits=problem.limits)
-    request = Request(problem, str(options.problem), point, options.prime)
+    request = Run(problem, str(options.problem), point, options.prime)
     if options.symbolic:
         _write_symbolic_answer(request, options)
     else:
@@ -63,7 +63,7 @@ def _run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _write_symbolic_answer(request: Request, options: argparse.Namespace) -> None:
+def _write_symbolic_answer(request: Run, options: argparse.Namespace) -> None:
     for name, default in ("at", None), ("prime", None), ("jobs", 1), ("workdir", None), ("scheduler", None):
         if getattr(options, name) != default:
             raise InputError(f"--symbolic takes no probes, so it cannot be combined with --{name}")

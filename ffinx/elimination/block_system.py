@@ -6,9 +6,9 @@ import numpy as np
 
 from ffinx.algebra.arrays import Integers, Words, distinct_places
 from ffinx.budget import Budget
-from ffinx.elimination.echelon import Echelon, Matrix
 from ffinx.elimination.identities import Equations, Identities, keys_of
 from ffinx.elimination.seeds import Block
+from ffinx.program.linear.echelon import Echelon, Matrix
 
 # An entry of a matrix takes as much memory as this many products of a program.
 ENTRY_SIZE = 8

@@ -15,7 +15,7 @@ from ffinx.algebra.arrays import Flags, Indices, Integers, Words, distinct_place
 from ffinx.elimination.point import Point
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import plus, times, unpack
 
 # The node of the coefficient for each shift and index i. The index `CONSTANT` stands for c.

@@ -11,7 +11,7 @@ from ffinx.program.box import Box
 from ffinx.program.program import finish
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import modulus_of, plus, times, unpack
 
 

@@ -16,7 +16,7 @@ from ffinx.budget import Budget
 from ffinx.elimination.block_system import ENTRY_SIZE, BlockSystem, Vector
 from ffinx.elimination.identities import Entries, Equations, Identities, keys_of
 from ffinx.elimination.seeds import Block, Layer
-from ffinx.errors import CheckError, MethodError
+from ffinx.errors import BeyondMethodError, CheckError
 
 # How far in dots and rank the seeds reach beyond the masters and what is left, in the order tried. Dots come
 # late, since they are handed down to every lower block.
@@ -142,7 +142,7 @@ def _reduce(
     while len(left := others((reduced := reduced_by(system.seeded(number, layers)))[0])):
         ends = block.layers_of(left) | block.layers_of(masters)
         if (wider := next(_wider(block, layers, ends), None)) is None:
-            raise MethodError(
+            raise BeyondMethodError(
                 f"in {block.name}, {left[0].tolist()} does not reduce to the masters, even with seeds that "
                 f"have {REACHES[-1][0]} more dots and {REACHES[-1][1]} more powers in the numerator"
             )

@@ -11,13 +11,13 @@ import numpy as np
 
 from ffinx.algebra.arrays import Integers, distinct_places
 from ffinx.elimination.block_system import Vector
-from ffinx.elimination.circuit import Circuit, evaluate
-from ffinx.elimination.echelon import Matrix
-from ffinx.elimination.factors import record_factors
 from ffinx.elimination.identities import Entries, Equations, keys_of
-from ffinx.elimination.pivots import choose_pivots
 from ffinx.elimination.selection import Selection, System, select
-from ffinx.program.recording import ONE, Nodes
+from ffinx.program.linear.circuit import Circuit, CircuitBuilder, evaluate
+from ffinx.program.linear.echelon import Matrix
+from ffinx.program.linear.factors import record_factors
+from ffinx.program.linear.pivots import choose_pivots
+from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 
 
@@ -52,47 +52,32 @@ def select_for(system: System, tape: Tape, wanted: Combinations) -> Selection:
 def solve(system: System, tape: Tape, wanted: Combinations, selection: Selection, change: Nodes) -> Nodes:
     """A row for each combination. `change` has the row of each of the system's masters, block after block."""
     builder = _Builder(change.shape[1])
-    first = builder.add(np.full(len(change), ONE, np.int32))
-    builder.name(
-        keys_of(system.all_masters()),
-        first + np.arange(len(change)),
-    )
+    builder.name(keys_of(system.all_masters()), vertices := builder.add_plain(len(change)))
     masters, columns = np.nonzero(change)
-    builder.connect(first + masters, columns, change[masters, columns])
+    builder.connect(vertices[masters], columns, change[masters, columns])
     blocks = list(reversed(selection.equations.items()))
     for block in system.budget.each(lambda item: _pivoted(system, *item), blocks):
         system.budget.begin(f"recording {block.name}")
         _add_block(builder, tape, block, system.identities.nodes(tape, block.equations, block.entries))
-    first = builder.add(np.full(wanted.size, ONE, np.int32))
-    builder.connect_by_name(first + wanted.rows, keys_of(wanted.integrals), wanted.coefficients)
+    outputs = builder.add_plain(wanted.size)
+    builder.connect_by_name(outputs[wanted.rows], keys_of(wanted.integrals), wanted.coefficients)
     system.budget.begin("recording the reduction")
     return evaluate(tape, builder.circuit(wanted.size))
 
 
-class _Builder:
+class _Builder(CircuitBuilder):
     """A circuit whose vertices may stand for integrals. An integral without a vertex counts as zero.
 
     That is right: the selected equations give each target whatever such an integral is.
     """
 
     def __init__(self, inputs: int) -> None:
-        self._inputs = self._size = inputs
-        self._scales = [np.full(inputs, ONE, np.int32)]
-        self._edges: list[tuple[Integers, Integers, Nodes]] = []
+        super().__init__(inputs)
         self._named_edges: list[tuple[Integers, Integers, Nodes]] = []
         self._names: list[tuple[Integers, Integers]] = []
 
-    def add(self, scales: Nodes) -> int:
-        """The number of the first of some new vertices."""
-        self._scales.append(scales)
-        self._size += len(scales)
-        return self._size - len(scales)
-
     def name(self, keys: Integers, vertices: Integers) -> None:
         self._names.append((keys, vertices))
-
-    def connect(self, targets: Integers, sources: Integers, coefficients: Nodes) -> None:
-        self._edges.append((targets, sources, coefficients))
 
     def connect_by_name(self, targets: Integers, keys: Integers, coefficients: Nodes) -> None:
         self._named_edges.append((targets, keys, coefficients))
@@ -101,9 +86,8 @@ class _Builder:
         keys, vertices = map(np.concatenate, zip(*self._names, strict=True))
         targets, wanted, coefficients = map(np.concatenate, zip(*self._named_edges, strict=True))
         places = places_in(keys, wanted)
-        named = targets[places >= 0], vertices[places[places >= 0]], coefficients[places >= 0]
-        targets, sources, coefficients = map(np.concatenate, zip(*self._edges, named, strict=True))
-        return Circuit(targets, sources, coefficients, np.concatenate(self._scales), self._inputs, outputs)
+        self.connect(targets[places >= 0], vertices[places[places >= 0]], coefficients[places >= 0])
+        return super().circuit(outputs)
 
 
 def places_in(keys: Integers, wanted: Integers) -> Integers:
@@ -149,10 +133,6 @@ def _add_block(builder: _Builder, tape: Tape, block: _Pivoted, nodes: Nodes) -> 
     own = np.flatnonzero(columns >= 0)
     own = own[np.argsort(rows[own], kind="stable")]
     factors = record_factors(tape, np.searchsorted(rows[own], np.arange(size + 1)), columns[own], nodes[own])
-    y = builder.add(factors.scales) + np.arange(size)
-    x = builder.add(np.full(size, ONE, np.int32)) + np.arange(size)[::-1]
-    builder.name(block.solved, x)
-    builder.connect_by_name(y[rows[columns < 0]], entries.keys[columns < 0], nodes[columns < 0])
-    builder.connect(x, y, np.full(size, ONE, np.int32))
-    i, k = np.repeat(np.arange(size), np.diff(factors.starts)), factors.columns
-    builder.connect(np.where(k < i, y[i], x[i]), np.where(k < i, y[k], x[k]), factors.entries)
+    sides, unknowns = builder.add_system(factors)
+    builder.name(block.solved, unknowns)
+    builder.connect_by_name(sides[rows[columns < 0]], entries.keys[columns < 0], nodes[columns < 0])

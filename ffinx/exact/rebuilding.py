@@ -5,7 +5,7 @@ from math import ceil, log2
 from typing import Any
 
 import reconstruct
-from ffinx.errors import MethodError
+from ffinx.errors import RunLimitError
 from ffinx.model.limits import Limits
 
 
@@ -22,4 +22,5 @@ def rebuilt(box: Any, variables: Sequence[str], limits: Limits, **options: Any) 
             "primes": f"its numbers are over twice as long as limits.digits = {limits.digits}",
         }.get(error.limit or "", f"it needs more than {own.probes} probes")
         advice = ". --at gives it at one point" if variables and error.limit != "primes" else ""
-        raise MethodError(f"the answer is too large to rebuild: {cause}{advice}") from error
+        limit = {"degree": "degree", "primes": "digits"}.get(error.limit or "")
+        raise RunLimitError(f"the answer is too large to rebuild: {cause}{advice}", limit) from error

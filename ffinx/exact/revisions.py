@@ -1,11 +1,11 @@
 """Which plans of earlier releases can be false, and must be made again."""
 
 import re
+from collections import defaultdict
 
 from ffinx.model.identity import identity
 from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
 from ffinx.planner.plan import Plan
-from ffinx.reading.operator import first_order_system
 
 # A plan says which of these mendings it has had. The first release's say nothing, and name no route either.
 INTEGER_EXPONENTS, DIVERGENCES_AND_PRIMES = 1, 2
@@ -23,7 +23,11 @@ def doubt(plan: Plan, revision: int, problem: Problem) -> str | None:
         return "whose fixed primes can divide the numbers of this problem"
     if isinstance(problem, TwistProblem):
         return _doubt_of_twist(plan, revision, problem)
-    return "whose relations can be false for these lines" if _has_doubtful_lines(problem) else None
+    doubtful = any(
+        isinstance(each, FamilyProblem) and _has_doubtful_lines(each)
+        for each in (problem, *problem.systems())
+    )
+    return "whose relations can be false for these lines" if doubtful else None
 
 
 def _doubt_of_twist(plan: Plan, revision: int, problem: TwistProblem) -> str | None:
@@ -42,10 +46,7 @@ def _has_doubtful_lines(problem: FamilyProblem) -> bool:
     from ffinx.family.partial_fractions import PartialFractions
     from ffinx.family.relations import least_relations, pinch_of
 
-    system = first_order_system(problem) if problem.operator else None
-    tops = top_sectors(system) if isinstance(system, FamilyProblem) else {}
-    for name, sectors in top_sectors(problem).items():
-        tops[name] = tops.get(name, []) + sectors
+    tops = top_sectors(problem) if problem.needs_masters else defaultdict(list)
     for family in problem.families:
         own = tops[family.name]
         if any(pinch_of(family, each) for each in least_relations(family, frozenset().union(*own), _idle)):

@@ -15,7 +15,7 @@ from ffinx.checkpoints import Checkpoints
 from ffinx.errors import CheckError
 from ffinx.exact.point import values_at
 from ffinx.exact.rebuilding import rebuilt
-from ffinx.exact.solution import Matrix, Solution
+from ffinx.exact.solution import Solution
 from ffinx.model.problems import Problem
 from ffinx.planner.plan import Plan
 from ffinx.planner.planner import make_plan
@@ -68,19 +68,7 @@ def solve_at(
 def arrange(problem: Problem, plan: Plan, entries: Sequence[RationalFunction], **details: Any) -> Solution:
     """The outputs of a plan's program, as the matrices of a solution."""
     remaining = iter(entries)
-    tables: dict[str, dict[str, Matrix]] = {}
-    for block in plan.blocks:
-        matrix = [list(islice(remaining, block.columns)) for _ in range(block.rows)]
-        tables.setdefault(block.table, {})[block.name] = matrix
+    tables = [(t, [list(islice(remaining, t.shape[1])) for _ in t.rows.items]) for t in plan.tables]
     return Solution(
-        problem,
-        plan.masters,
-        intersect=tables.get("intersect", {}).get(""),
-        charts=list(tables["charts"].values()) if "charts" in tables else None,
-        decompose=tables.get("decompose", {}).get(""),
-        derive=tables.get("derive"),
-        operator=tables["operator"][""][0] if "operator" in tables else None,
-        method=plan.method,
-        warnings=plan.warnings or None,
-        **details,
+        problem, plan.masters, tables, method=plan.method, warnings=plan.warnings or None, **details
     )

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import warnings
 from contextlib import suppress
-from dataclasses import astuple
 from functools import partial
+from math import prod
 from operator import index
 from os import PathLike
 from pathlib import Path
@@ -20,11 +20,14 @@ from ffinx.errors import InputError
 from ffinx.model.families import IntegralSum, NamedIntegral, Quantity
 from ffinx.model.identity import identity, item, number, polynomial
 from ffinx.model.problems import METHODS, FamilyProblem, Problem, TwistProblem
+from ffinx.model.tables import Item
+from ffinx.model.twists import Form
+from ffinx.reading.twists.forms import parse_form
+from reconstruct.jit.sources import source_digest
 from reconstruct.running import RunWarning, WorkDirectory, WorkDirectoryError
 from reconstruct.running.errors import MALFORMED, NoRoomError
 from reconstruct.running.storage.directory import foreign_record, forget_results
 from reconstruct.running.storage.folder import set_aside
-from reconstruct.sources import source_digest
 
 if TYPE_CHECKING:
     from ffinx.planner.plan import Plan
@@ -75,8 +78,8 @@ def save_plan(workdir: WorkDirectory, plan: Plan) -> None:
         "inputs": program.inputs,
         "slots": int(program.slots),
         "constants": list(map(number, program.constants)),
-        "blocks": list(map(astuple, plan.blocks)),
-        "masters": plan.masters and [each if isinstance(each, str) else item(each) for each in plan.masters],
+        "blocks": _blocks(plan),
+        "masters": None if plan.masters is None else list(map(_stored_master, plan.masters)),
         "denominators": list(map(polynomial, plan.denominators)),
         "warnings": plan.warnings,
         "method": plan.method,
@@ -101,7 +104,9 @@ def load_plan(workdir: WorkDirectory, problem: Problem) -> Plan | None:
             f"version {_VERSION}: upgrade, or use another directory"
         )
     with suppress(*MALFORMED):
-        if version == _VERSION and _fits(plan := _plan(arrays, metadata, problem), problem):
+        if version == _VERSION and _fits(
+            plan := _plan(arrays, metadata, problem), metadata["blocks"], problem
+        ):
             if cause := doubt(plan, index(metadata.get("revision", "method" in metadata)), problem):
                 text = f"the plan in {workdir.path} is of a release {cause}, and is made again"
                 warnings.warn(text, RunWarning, stacklevel=1)
@@ -112,22 +117,17 @@ def load_plan(workdir: WorkDirectory, problem: Problem) -> Plan | None:
     return None
 
 
-def _fits(plan: Plan, problem: Problem) -> bool:
+def _blocks(plan: Plan) -> list[list[Any]]:
+    return [[*table.place, *table.shape] for table in plan.tables]
+
+
+def _fits(plan: Plan, blocks: Any, problem: Problem) -> bool:
     """Whether the program is safe to run, and gives the matrices that the problem asks for."""
     from ffinx.program.validity import is_valid
 
-    shapes, masters = [], len(plan.masters or ())
-    if isinstance(problem, TwistProblem) and problem.left and problem.right:
-        charts = [("charts", str(k + 1)) for k in range(len(problem.charts or ()))]
-        shapes += [(*key, len(problem.left), len(problem.right)) for key in [("intersect", ""), *charts]]
-    if problem.targets is not None:
-        shapes.append(("decompose", "", len(problem.targets), masters))
-    shapes += [("derive", name, masters, masters) for name in problem.wrt or ()]
-    if problem.operator:
-        shapes.append(("operator", "", 1, max(1, plan.blocks[-1].columns)))
     return (
-        list(map(astuple, plan.blocks)) == shapes
-        and sum(index(block.rows * block.columns) for block in plan.blocks) == len(plan.program.outputs)
+        _blocks(plan) == blocks
+        and sum(prod(table.shape) for table in plan.tables) == len(plan.program.outputs)
         and plan.program.inputs == len(problem.parameters)
         and is_valid(plan.program)
         and all(plan.denominators)
@@ -136,15 +136,17 @@ def _fits(plan: Plan, problem: Problem) -> bool:
 
 
 def _plan(arrays: dict[str, Any], metadata: Any, problem: Problem) -> Plan:
-    from ffinx.planner.plan import Block, Plan
+    from ffinx.planner.plan import Plan
     from ffinx.program.program import Program
 
     code, outputs = (arrays[name].astype("=i4", casting="equiv", copy=False) for name in ("code", "outputs"))
     constants = tuple(map(_number, metadata["constants"]))
+    masters = _masters(metadata["masters"], problem)
+    tables = zip(problem.tables(masters or ()), metadata["blocks"], strict=True)
     return Plan(
         Program(code, index(metadata["inputs"]), constants, outputs, index(metadata["slots"])),
-        [Block(*block) for block in metadata["blocks"]],
-        _masters(metadata["masters"], problem),
+        [table.with_width(max(1, index(block[3]))) for table, block in tables],
+        masters,
         [_polynomial(terms, len(problem.parameters)) for terms in metadata["denominators"]],
         list(map(str, metadata["warnings"])),
         # The first release had one route, and did not name it.
@@ -153,12 +155,16 @@ def _plan(arrays: dict[str, Any], metadata: Any, problem: Problem) -> Plan:
     )
 
 
+def _stored_master(master: Item) -> Any:
+    return master.text if isinstance(master, Form) else item(master)
+
+
 def _masters(stored: list[Any] | None, problem: Problem) -> list[Any] | None:
     if stored is None:
         return None
     if isinstance(problem, TwistProblem):
         # The listed masters appear as they are spelled now.
-        return [form.text for form in problem.masters] + list(map(str, stored[len(problem.masters) :]))
+        return [*problem.masters, *(parse_form(text, problem) for text in stored[len(problem.masters) :])]
     sums = {
         json.dumps(item(each), sort_keys=True): each
         for each in problem.masters

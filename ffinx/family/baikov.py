@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from ffinx.algebra.matrices import common_denominator, determinant, solve
 from ffinx.algebra.polynomials import Polynomial, Ring, factorize
 from ffinx.algebra.quotients import Quotient
-from ffinx.errors import InputError, MethodError
+from ffinx.errors import BeyondMethodError, InputError
 from ffinx.model.families import Family, Integral
 from ffinx.model.twists import Form, Term, Twist
 
@@ -51,7 +51,7 @@ class Baikov:
         ]
         external = determinant([row[:legs] for row in self._gram[:legs]], self._one)
         if external.is_zero():
-            raise MethodError(
+            raise BeyondMethodError(
                 f"the Gram determinant of the external momenta ({', '.join(family.external_momenta)}) is "
                 "zero, so the family has no Baikov representation. Remove any momentum that is a combination "
                 "of the others, or keep the kinematics generic (p*p = s, not 0) and take the limit afterwards"

@@ -17,7 +17,7 @@ from flint import fmpq
 from ffinx.algebra.quotients import Quotient
 from ffinx.algebra.rational_arrays import Rationals, inverse, kernel, row_basis, zeros
 from ffinx.algebra.sample import draws_for
-from ffinx.errors import MethodError
+from ffinx.errors import NoValueError
 from ffinx.family.symanzik import Symanzik, is_definite, scale_of
 from ffinx.model.families import Family, Sector, line_numbers
 
@@ -42,8 +42,8 @@ class Divergence(NamedTuple):
             f"{fault.format(lines)}{' on the cut' if family.cut else ''}"
         )
 
-    def error(self, family: Family, numbers: Sequence[int]) -> MethodError:
-        return MethodError(
+    def error(self, family: Family, numbers: Sequence[int]) -> NoValueError:
+        return NoValueError(
             f"{self.cause(family, numbers)}; add a constant to such a line, or leave those integrals out"
         )
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ffinx.algebra.quotients import Quotient
-from ffinx.errors import MethodError
+from ffinx.errors import NoValueError
 from ffinx.family.span import LinearForm, Span
 from ffinx.family.symanzik import scale_of
 from ffinx.model.families import Family, Sector, line_numbers
@@ -28,13 +28,13 @@ class Pinch(NamedTuple):
             f"{' on the cut' if uncut != self.lines else ''}, but their +i0 do not"
         )
 
-    def error(self, family: Family) -> MethodError:
+    def error(self, family: Family) -> NoValueError:
         consequence = (
             "it cannot be a denominator; to square a cut line, raise that line's index"
             if len(self.lines - family.cut) == 1
             else "partial fractions do not hold for them; shift one by a constant"
         )
-        return MethodError(f"{self.cause(family)}, so {consequence}")
+        return NoValueError(f"{self.cause(family)}, so {consequence}")
 
     def assumption(self, family: Family) -> str:
         return (

@@ -5,17 +5,18 @@ from functools import cache
 from typing import Protocol
 
 from ffinx.algebra.extensions import Field
-from ffinx.algebra.polynomials import Polynomial, coefficients, degree
+from ffinx.algebra.polynomials import Polynomial, coefficients, context, degree
 from ffinx.algebra.quotients import Quotient
 from ffinx.budget import Budget
 from ffinx.charts.chart import Chart
 from ffinx.charts.given import given_chart
 from ffinx.charts.pairing import Combination, Pairing
 from ffinx.charts.regions import RegionFinder
+from ffinx.formulas.fields.functions import Functions
 from ffinx.formulas.local import Element, LocalTwist, Series
 from ffinx.formulas.series import paired_residues
 from ffinx.formulas.vectors import Vector
-from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form, Twist
 
 
 class Extension(Protocol):
@@ -77,14 +78,34 @@ def intersection_matrix(pairing: Pairing, charts: Sequence[Chart], base: Base) -
     ]
 
 
-def given_charts(problem: TwistProblem, budget: Budget) -> list[tuple[Pairing, list[Chart]]]:
-    """For each chart that the problem gives, the arguments of `intersection_matrix`."""
-    if not problem.charts:
+def given_charts(
+    twist: Twist,
+    left: Sequence[Form],
+    right: Sequence[Form],
+    given: Sequence[Sequence[Quotient]],
+    budget: Budget,
+) -> list[tuple[Pairing, list[Chart]]]:
+    """For each chart that a problem gives, the arguments of `intersection_matrix`."""
+    if not given:
         return []
-    ring = problem.twist.ring
+    ring = twist.ring
     finder = RegionFinder(len(ring.variables), len(ring.parameters), budget)
-    pairing = Pairing(problem.twist, problem.left or (), problem.right or ())
-    return [given_chart(finder, pairing, images, k) for k, images in enumerate(problem.charts, 1)]
+    pairing = Pairing(twist, left, right)
+    return [given_chart(finder, pairing, images, k) for k, images in enumerate(given, 1)]
+
+
+def exact_entries(
+    pairing: Pairing, charts: Sequence[Chart], watch: Callable[[Quotient], None]
+) -> list[Quotient]:
+    """The matrix, row by row, as rational functions of the parameters."""
+    field = Field(len(pairing.ring.variables), len(pairing.ring.parameters))
+    ring = context(field.parameters)
+
+    def in_parameters(polynomial: Polynomial) -> Polynomial:
+        return ring.from_dict({powers[field.first_parameter :]: c for powers, c in polynomial.terms()})
+
+    rows = intersection_matrix(pairing, charts, Functions(field, watch))
+    return [Quotient(in_parameters(x.numerator), in_parameters(x.denominator)) for row in rows for x in row]
 
 
 def _residues(pairing: Pairing, chart: Chart, base: Base, numbers: Extension) -> list[Element]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.formulas.connection import Connection
 from ffinx.formulas.expansion import expand
 from ffinx.formulas.local import Element, LocalTwist, Powers
@@ -33,7 +33,7 @@ def closed_residue(twist: LocalTwist, left: Powers, right: Powers) -> Element:
     if not within(twist.origin, depth):
         return twist.zero
     if any(islice(vector_compositions(depth), MOST_PATHS, None)):
-        raise MethodError(
+        raise BeyondMethodError(
             f"the closed formula has more than {MOST_PATHS} paths for poles this deep; take another route"
         )
     expansion = expand(twist, left, right)

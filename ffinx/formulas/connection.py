@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import prod
 
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.formulas.expansion import Expansion, add_term, multiply
 from ffinx.formulas.local import Element, Series
 from ffinx.formulas.vectors import Vector, plus, scaled
@@ -61,4 +61,6 @@ class Connection:
         """W(q, 0), by which the equation for ψ_q is divided."""
         if pivot := self.w(q, self._twist.origin):
             return pivot
-        raise MethodError(f"the chart is resonant: the equation for ψ leaves its coefficient at {q} open")
+        raise BeyondMethodError(
+            f"the chart is resonant: the equation for ψ leaves its coefficient at {q} open"
+        )

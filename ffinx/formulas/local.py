@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.formulas.vectors import Vector, minus, plus, scaled, within
 
 Element: TypeAlias = Any
@@ -99,7 +99,7 @@ class LocalTwist:
         """What integrating t^v t^power over dlog t, in one coordinate, divides by."""
         exponent = self.valuation[index] + self.one * power
         if not exponent:
-            raise MethodError(
+            raise BeyondMethodError(
                 f"the chart is resonant: the twist has an integer exponent along its coordinate {index + 1}, "
                 "where it does not regulate the poles of the forms"
             )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ffinx.algebra.matrices import determinant
 from ffinx.algebra.polynomials import Polynomial, Ring, factorize
 from ffinx.algebra.quotients import Quotient
-from ffinx.errors import InputError, MethodError
+from ffinx.errors import BeyondMethodError, InputError
 from ffinx.formulas.expansion import add_term
 from ffinx.formulas.local import Factor, LocalTwist, Powers, Series
 from ffinx.formulas.vectors import Vector
@@ -39,7 +39,7 @@ def pull_back(twist: Twist, left: Form, right: Form, chart: Sequence[Quotient]) 
     sides = [twist.exponential.numerator, twist.exponential.denominator] if twist.exponential else []
     if any(map(twist.ring.holds_variables, sides)):
         if len(twist.ring.variables) > 1:
-            raise MethodError("the formulas of one chart take exp of a variable only in one variable")
+            raise BeyondMethodError("the formulas of one chart take exp of a variable only in one variable")
         argument = table.image(sides[0]) / table.image(sides[1])
         exponential = (table.series(argument.numerator), table.series(argument.denominator))
     forms = [[piece for term in form.terms for piece in table.pieces(term)] for form in (left, right)]

@@ -10,7 +10,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.formulas.local import Element, Factor, LocalTwist, Powers, Series
 from ffinx.formulas.monoid import Monoid
 from ffinx.formulas.products import PowerProduct, Watch
@@ -134,7 +134,7 @@ def _exponential(twist: LocalTwist, pairs: Sequence[tuple[Vector, Vector]]) -> S
     if twist.exponential is None:
         return {}
     if any(any(q[1:]) for side in twist.exponential for q in side):
-        raise MethodError("the series formula takes an exponential in one variable only")
+        raise BeyondMethodError("the series formula takes an exponential in one variable only")
     top, bottom = map(Factor.of, twist.exponential)
     order = minus(top.order, bottom.order)
     depth = max((twist.pole[0] - twist.order(plus(left, right))[0] for left, right in pairs), default=0)

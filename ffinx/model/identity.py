@@ -15,7 +15,7 @@ from flint import fmpq
 from ffinx.algebra.polynomials import Polynomial, Ring
 from ffinx.algebra.quotients import Quotient
 from ffinx.model.families import Family, NamedIntegral, Quantity, Sector
-from ffinx.model.problems import Problem, TwistProblem
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
 from ffinx.model.twists import Form, Twist
 
 
@@ -67,18 +67,11 @@ def items(values: Iterable[Form | Quantity]) -> list[Any]:
 
 def _problem(problem: Problem) -> dict[str, Any]:
     keys = _unless_empty(masters=items(problem.masters))
-    if problem.targets is not None:
-        keys["targets"] = items(problem.targets)
-    if problem.wrt is not None:
-        keys["wrt"] = problem.wrt
-    if problem.operator:
-        keys["operator"] = {"of": item(problem.operator.of), "wrt": problem.operator.wrt}
+    for request in problem.requests:
+        keys |= request.identity()
     if isinstance(problem, TwistProblem):
-        if problem.left is not None:
-            keys |= {"left": items(problem.left), "right": items(problem.right or ())}
-        if problem.charts is not None:
-            keys["charts"] = [list(map(quotient, chart)) for chart in problem.charts]
         return keys | {"twist": _twist(problem.twist)}
+    assert isinstance(problem, FamilyProblem)
     others = list(map(_family, problem.others))
     keys |= _unless_empty(others=others, preferred=int(problem.preferred), relations=items(problem.relations))
     return keys | {"family": _family(problem.family)}

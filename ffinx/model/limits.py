@@ -28,7 +28,8 @@ class Limits:
         """The refusal of `what`, which is past the limit called `name`."""
         return LimitError(
             f"{what} is past the limit {name} = {getattr(self, name)}; "
-            f"to go on, give {name} a larger value in the [limits] table of the problem"
+            f"to go on, give {name} a larger value in the [limits] table of the problem",
+            name,
         )
 
     def check(self, name: str, value: float, what: str) -> None:

@@ -53,3 +53,13 @@ class Form:
 
     terms: tuple[Term, ...]
     text: str = ""
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def has_deltas(self) -> bool:
+        return any(term.boundaries for term in self.terms)

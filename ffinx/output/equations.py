@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from itertools import groupby
+from typing import NamedTuple, TypeAlias
 
 from ffinx.algebra.polynomials import Ring
 from ffinx.exact.solution import Matrix, Solution
 from ffinx.model.families import IntegralSum, NamedIntegral
-from ffinx.model.problems import FamilyProblem, TwistProblem
+from ffinx.model.tables import MASTER, Axis, Layout, Table
 from ffinx.model.twists import Form
 from ffinx.output.products import Product, form_products, function_product, quotient_product
-from ffinx.reading.expressions.exact import Arithmetic
-from ffinx.reading.expressions.parser import parse
-from ffinx.reading.twists.forms import read_form
 from reconstruct import RationalFunction
 
 
@@ -31,25 +29,27 @@ class NumberedSum(NamedTuple):
     role: str
     number: int
     value: IntegralSum
+    in_rules: bool
 
 
 Item: TypeAlias = NumberedForm | NumberedSum | NamedIntegral
 
 
-class Pairing(NamedTuple):
-    """⟨left | right⟩ = value, or the part of it that comes from the chart numbered `chart`."""
+class Value(NamedTuple):
+    """One entry of a table, with the numbers of its row and column from 0. A column may be no item."""
 
-    left: NumberedForm
-    right: NumberedForm
-    chart: int | None
+    table: Table
+    row: Item
+    column: Item | None
+    place: tuple[int, int]
     value: Product
 
 
 class Reduction(NamedTuple):
-    """item = Σ master × coefficient, or the same for its derivative in `wrt`. No coefficient is zero."""
+    """item = Σ master × coefficient, or the same for its phrase in a table. No coefficient is zero."""
 
+    table: Table | None
     item: Item
-    wrt: str | None
     terms: Iterable[tuple[Item, Product]]
 
 
@@ -70,15 +70,13 @@ class _Terms:
         return not all(entry.is_zero for entry in self.row)
 
 
-class Annihilation(NamedTuple):
-    """0 = Σ coefficients[k] × the k-th derivative of the item in `wrt`."""
+class Relation(NamedTuple):
+    """0 = Σ phrase × value."""
 
-    item: Item
-    wrt: str
-    coefficients: list[Product]
+    values: list[Value]
 
 
-Equation: TypeAlias = Pairing | Reduction | Annihilation
+Equation: TypeAlias = Value | Reduction | Relation
 
 
 class Section(NamedTuple):
@@ -94,11 +92,15 @@ class Contents:
     """
 
     def __init__(self, solution: Solution, names: Mapping[str, str]) -> None:
-        self._solution, self._problem, self._names = solution, solution.problem, names
+        self._problem, self._names = solution.problem, names
+        self._items_of: dict[str, list[Item]] = {}
         self.forms: list[NumberedForm] = []
         self.sums: list[NumberedSum] = []
-        self.masters = None if solution.masters is None else self._items("master", solution.masters)
-        self.sections = [*self._pairings(), *self._reductions(), *self._operator()]
+        self.masters = None if solution.masters is None else self._items(Axis(MASTER, solution.masters))
+        self.sections = [
+            Section(title, [equation for each in tables for equation in self._equations(*each)])
+            for title, tables in groupby(solution.tables, lambda each: _title(each[0]))
+        ]
         self.conditions = []
         if solution.point:
             values = (f"{names.get(name, name)} = {value}" for name, value in solution.point.items())
@@ -113,70 +115,46 @@ class Contents:
             (self._spelled(integral), quotient_product(c, ring, self._names))
             for integral, c in item.value.terms
         )
-        return Reduction(item, None, list(terms))
+        return Reduction(None, item, list(terms))
 
-    def _pairings(self) -> Iterator[Section]:
-        solution, problem = self._solution, self._problem
-        if isinstance(problem, FamilyProblem) or (solution.intersect is None and not solution.charts):
-            return
-        lefts = self._forms(problem, "left", problem.left or ())
-        rights = self._forms(problem, "right", problem.right or ())
+    def _equations(self, table: Table, matrix: Matrix) -> Sequence[Equation]:
+        rows = self._items(table.rows, in_rules=table.layout is not Layout.RELATION)
+        columns = [] if table.has_orders else self._items(table.columns)
+        if table.layout is Layout.SUMS:
+            pairs = zip(rows, matrix, strict=True)
+            return [Reduction(table, item, _Terms(columns, row, self._names)) for item, row in pairs]
+        values = [
+            Value(table, rows[i], columns[j] if columns else None, (i, j), function_product(x, self._names))
+            for i, row in enumerate(matrix)
+            for j, x in enumerate(row)
+        ]
+        return values if table.layout is Layout.VALUES else [Relation(values)]
 
-        def equations(matrix: Matrix, chart: int | None) -> list[Pairing]:
-            return [
-                Pairing(left, right, chart, function_product(value, self._names))
-                for left, row in zip(lefts, matrix, strict=True)
-                for right, value in zip(rights, row, strict=True)
-            ]
+    def _items(self, axis: Axis, in_rules: bool = True) -> list[Item]:
+        """Those of one role are the same in every table."""
+        if axis.role not in self._items_of:
+            named = enumerate(map(self._problem.named, axis.items), 1)
+            items = self._items_of[axis.role] = [self._item(axis.role, *each, in_rules) for each in named]
+            self.forms += (item for item in items if isinstance(item, NumberedForm) and in_rules)
+            self.sums += (item for item in items if isinstance(item, NumberedSum))
+        return self._items_of[axis.role]
 
-        if solution.intersect is not None:
-            yield Section("Intersection numbers", equations(solution.intersect, None))
-        for number, matrix in enumerate(solution.charts or (), 1):
-            yield Section(f"Residues in chart {number}", equations(matrix, number))
-
-    def _reductions(self) -> Iterator[Section]:
-        solution, masters = self._solution, self.masters or []
-
-        def equations(items: list[Item], matrix: Matrix, wrt: str | None) -> list[Reduction]:
-            rows = zip(items, matrix, strict=True)
-            return [Reduction(item, wrt, _Terms(masters, row, self._names)) for item, row in rows]
-
-        if solution.decompose is not None:
-            targets = self._items("target", self._problem.targets or ())
-            yield Section("Decomposition", equations(targets, solution.decompose, None))
-        if solution.derive:
-            systems = (equations(masters, a, self._names.get(x, x)) for x, a in solution.derive.items())
-            yield Section("Derivatives", [equation for system in systems for equation in system])
-
-    def _operator(self) -> Iterator[Section]:
-        if (asked := self._problem.operator) and (operator := self._solution.operator):
-            (item,), wrt = self._items("operator", [asked.of]), self._names.get(asked.wrt, asked.wrt)
-            coefficients = [function_product(entry, self._names) for entry in operator]
-            yield Section(f"Operator of order {len(operator) - 1}", [Annihilation(item, wrt, coefficients)])
-
-    def _items(self, role: str, values: Sequence[Any]) -> list[Item]:
-        problem = self._problem
-        if isinstance(problem, FamilyProblem):
-            items: list[Item] = []
-            for number, named in enumerate(map(problem.named, values), 1):
-                if isinstance(named, IntegralSum):
-                    self.sums.append(NumberedSum(role, number, named))
-                items.append(self.sums[-1] if isinstance(named, IntegralSum) else self._spelled(named))
-            return items
-        forms = [value if isinstance(value, Form) else read_master(value, problem) for value in values]
-        return [*self._forms(problem, role, forms)]
+    def _item(
+        self, role: str, number: int, value: Form | IntegralSum | NamedIntegral, in_rules: bool
+    ) -> Item:
+        if isinstance(value, Form):
+            return NumberedForm(
+                role, number, value.text, form_products(value, self._problem.ring, self._names)
+            )
+        return (
+            NumberedSum(role, number, value, in_rules)
+            if isinstance(value, IntegralSum)
+            else self._spelled(value)
+        )
 
     def _spelled(self, integral: NamedIntegral) -> NamedIntegral:
         return NamedIntegral(self._names.get(integral.family, integral.family), tuple(integral.indices))
 
-    def _forms(self, problem: TwistProblem, role: str, forms: Sequence[Form]) -> list[NumberedForm]:
-        numbered = [
-            NumberedForm(role, number, form.text, form_products(form, problem.twist.ring, self._names))
-            for number, form in enumerate(forms, 1)
-        ]
-        self.forms += numbered if role != "operator" else []
-        return numbered
 
-
-def read_master(master: str, problem: TwistProblem) -> Form:
-    return read_form(parse(master, "master", problem.limits), Arithmetic(problem.twist.ring, problem.limits))
+def _title(table: Table) -> str:
+    return f"{table.title} of order {table.shape[1] - 1}" if table.has_orders else table.title

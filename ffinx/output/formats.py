@@ -6,7 +6,7 @@ from typing import Any
 
 from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
-from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.model.problems import Problem
 from ffinx.output.latex import latex
 from ffinx.output.names import spelling
 from ffinx.output.rules import form, mathematica
@@ -15,12 +15,15 @@ from reconstruct import RationalFunction
 
 
 def _json(solution: Solution) -> Iterator[str]:
-    keys = ["masters", "intersect", "charts", "decompose", "derive", "operator"]
-    keys += ["probes", "primes", "point", "prime", "method", "warnings"]
     table: dict[str, Any] = {"parameters": solution.problem.parameters}
-    if isinstance(solution.problem, FamilyProblem) and solution.problem.selected:
-        table["targets"] = solution.problem.targets
-    table |= {key: value for key in keys if (value := getattr(solution, key)) is not None}
+    table |= {f"{each.rows.role}s": each.rows.items for each, _ in solution.tables if each.names_rows}
+    table |= {"masters": solution.masters} | {
+        each.key: solution.value(each.key) for each, _ in solution.tables
+    }
+    table |= {
+        key: getattr(solution, key) for key in ("probes", "primes", "point", "prime", "method", "warnings")
+    }
+    table = {key: value for key, value in table.items() if value is not None}
     for number, (key, value) in enumerate(table.items()):
         yield f'{"," if number else "{"}\n  "{key}": '
         yield from _json_value(value)

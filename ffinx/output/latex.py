@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from ffinx.exact.solution import Solution
+from ffinx.model.tables import Labels
 from ffinx.model.twists import DELTA
-from ffinx.output.equations import Annihilation, Contents, Equation, Item, NumberedForm, NumberedSum, Pairing
+from ffinx.output.equations import Contents, Equation, Item, NumberedForm, NumberedSum, Relation, Value
 from ffinx.output.names import renamings, spelling
 from ffinx.output.products import Power, Product, add_up, signed_terms
 
@@ -49,7 +50,7 @@ def _alignment(environment: str, rows: list[str]) -> str:
 
 def _blocks(solution: Solution, names: dict[str, str]) -> Iterator[tuple[str, list[str]]]:
     """Titles, each with the rows of an alignment."""
-    contents, writer = Contents(solution, names), _Writer()
+    contents, writer = Contents(solution, names), _Writer(names)
     if solution.point:
         yield "At", [f"{names.get(name, name)} &= {value}" for name, value in solution.point.items()]
     if solution.prime is not None:
@@ -70,22 +71,19 @@ def _blocks(solution: Solution, names: dict[str, str]) -> Iterator[tuple[str, li
 class _Writer:
     """TeX cannot break a fraction, so long polynomials get a name and are written out at the end."""
 
-    def __init__(self) -> None:
+    def __init__(self, names: dict[str, str]) -> None:
+        self._names = names
         self.long_polynomials: dict[str, str] = {}
 
     def rows(self, equation: Equation) -> Iterator[str]:
-        if isinstance(equation, Pairing):
-            left = rf"\left\langle {self._label(equation.left)} \middle| {self._label(equation.right)} "
-            left += r"\right\rangle" + ("" if equation.chart is None else f"_{{{equation.chart}}}")
-            terms = [self._fractions(equation.value)]
-        elif isinstance(equation, Annihilation):
-            left, terms = "0", []
-            for k, coefficient in enumerate(equation.coefficients):
-                derivative = (rf"\partial_{{{equation.wrt}}}" + f"^{{{k}}}" * (k > 1) + " ") * (k > 0)
-                if coefficient.number:
-                    terms.append(self._fractions(coefficient, derivative + self.bra(equation.item)))
+        if isinstance(equation, Value):
+            left, terms = self._phrase(equation), [self._fractions(equation.value)]
+        elif isinstance(equation, Relation):
+            values = (each for each in equation.values if each.value.number)
+            left, terms = "0", [self._fractions(each.value, self._phrase(each)) for each in values]
         else:
-            left = (rf"\partial_{{{equation.wrt}}} " if equation.wrt else "") + self.bra(equation.item)
+            left = self.bra(equation.item)
+            left = equation.table.latex(Labels(left, left, "", 0, self._names)) if equation.table else left
             terms = [self._fractions(c, self.bra(master)) for master, c in equation.terms] or [["0"]]
         for number, (first, *others) in enumerate(terms):
             sign = "" if first.startswith("-") else "+ "
@@ -101,6 +99,10 @@ class _Writer:
     def bra(self, item: Item) -> str:
         label = self._label(item)
         return rf"\left\langle {label} \right|" if isinstance(item, NumberedForm) else label
+
+    def _phrase(self, value: Value) -> str:
+        row, column = self._label(value.row), self._label(value.column) if value.column else ""
+        return value.table.latex(Labels(row, self.bra(value.row), column, value.place[1], self._names))
 
     def _label(self, item: Item) -> str:
         if isinstance(item, NumberedForm):

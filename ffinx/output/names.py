@@ -13,7 +13,7 @@ from importlib.resources import files
 
 from ffinx.errors import InputError
 from ffinx.model.families import IntegralSum
-from ffinx.model.problems import FamilyProblem, Problem, has_deltas
+from ffinx.model.problems import FamilyProblem, Problem
 from ffinx.model.twists import DELTA
 
 # The functions that the rules and statements are written with.
@@ -32,10 +32,7 @@ def spelling(problem: Problem, language: str) -> dict[str, str]:
 
     Raises InputError if a name has no spelling there, or if two would share one.
     """
-    if isinstance(problem, FamilyProblem):
-        symbols, heads = problem.parameters, [family.name for family in problem.families]
-    else:
-        symbols, heads = problem.twist.ring.names, []
+    symbols, heads = problem.ring.names, problem.heads
     if language == "latex":
         return {name: _latex_word("mathrm", name) for name in heads} | _latex_symbols(symbols)
     owners: dict[str, str] = {}
@@ -87,13 +84,13 @@ def _reserved(problem: Problem, language: str) -> frozenset[str]:
     """The language's own names, and the functions that the output for this problem can hold."""
     # FORM's own names end in an underscore, which no spelling keeps.
     own = _mathematica_names() if language == "mathematica" else frozenset({"num", "den", "master"})
-    own |= {"operator"} if problem.operator else set()
+    own |= {table.head for table in problem.tables() if table.head}
     if not isinstance(problem, FamilyProblem):
-        return own | HEADS | ({DELTA} if has_deltas(problem) else set())
+        return own | HEADS | ({DELTA} if problem.has_deltas else set())
     if any(isinstance(each, IntegralSum) for each in (*problem.masters, *(problem.targets or ()))):
         own |= {"form", "master", "target"}
     # FeynCalc's dimension is the plain symbol D.
-    return (own | ({"derive"} if problem.wrt else set())) - ({"D"} & set(problem.family.dimension_parameters))
+    return own - ({"D"} & set(problem.in_exponents))
 
 
 @cache

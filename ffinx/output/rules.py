@@ -1,16 +1,15 @@
 """Mathematica rules and FORM statements, shaped like Kira's.
 
     family[2,1]             a target, in terms of the masters
-    derive[s,family[1,1]]   a derivative of a master
-    operator[k]             the coefficient of the k-th derivative in an operator
-    intersect[i,j]          ⟨left[i] | right[j]⟩, of which chart[k,i,j] comes from chart k
+    head[name,family[1,1]]  a row of another table of sums, such as derive[s,family[1,1]]
+    head[name,i,j]          an entry of any other table, such as intersect[i,j] or operator[k]
 
 The forms of a twist are called left[i], right[i], target[i] and master[i], since neither language matches
 rational functions reliably, and form[left[i]] and its like give each one. Sums of integrals go by such names
 too. FORM has round brackets.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import chain
 from tempfile import SpooledTemporaryFile
@@ -18,9 +17,9 @@ from typing import NamedTuple, TypeAlias
 
 from ffinx.exact.solution import Solution
 from ffinx.model.families import NamedIntegral
-from ffinx.model.problems import FamilyProblem, has_deltas
+from ffinx.model.tables import Table
 from ffinx.model.twists import DELTA
-from ffinx.output.equations import Annihilation, Contents, Item, NumberedSum, Pairing, Reduction
+from ffinx.output.equations import Contents, Item, NumberedSum, Reduction, Relation
 from ffinx.output.form_factors import Factors
 from ffinx.output.names import renamings, spelling
 from ffinx.output.products import Product, add_up, infix
@@ -34,6 +33,7 @@ _Rule: TypeAlias = tuple[str, Iterable[str]]
 class _Syntax(NamedTuple):
     brackets: str
     product: Callable[[Product], str]
+    names: Mapping[str, str]
 
     def call(self, head: str, *arguments: object) -> str:
         return head + self.brackets[0] + ",".join(map(str, arguments)) + self.brackets[1]
@@ -61,28 +61,31 @@ class _Syntax(NamedTuple):
     def definitions(self, contents: Contents) -> Iterator[_Rule]:
         """What each numbered sum is."""
         for each in contents.sums:
-            if contents.sections and each.role != "operator":
+            if contents.sections and each.in_rules:
                 yield self.call("form", self.label(each)), self.right_side(contents.definition(each))
 
     def rules(self, contents: Contents) -> Iterator[_Rule]:
         for form in contents.forms:
             yield self.call("form", self.label(form)), [" ", add_up([self.product(t) for t in form.terms])]
         for equation in (e for section in contents.sections for e in section.equations):
-            if isinstance(equation, Pairing):
-                head = ("intersect",) if equation.chart is None else ("chart", equation.chart)
-                left = self.call(*head, equation.left.number, equation.right.number)
-                yield left, [" ", self.product(equation.value)]
-            elif isinstance(equation, Annihilation):
-                for k, coefficient in enumerate(equation.coefficients):
-                    yield self.call("operator", k), [" ", self.product(coefficient)]
-            else:
-                left, right = self.label(equation.item), self.right_side(equation)
-                yield self.call("derive", equation.wrt, left) if equation.wrt else left, right
+            if isinstance(equation, Reduction):
+                left, table = self.label(equation.item), equation.table
+                yield self.entry(table, left) if table and table.head else left, self.right_side(equation)
+                continue
+            for value in equation.values if isinstance(equation, Relation) else [equation]:
+                (i, j), table = value.place, value.table
+                place = [j] if table.has_orders else [i + 1, j + 1]
+                yield self.entry(table, *place), [" ", self.product(value.value)]
+
+    def entry(self, table: Table, *place: object) -> str:
+        name = [self.names.get(table.name, table.name)] if table.name else []
+        return self.call(table.head or table.key, *name, *place)
 
 
 def mathematica(solution: Solution) -> Iterator[str]:
     """One list of rules, or of integrals if there are only a family's masters."""
-    names, syntax = spelling(solution.problem, "mathematica"), _Syntax("[]", infix)
+    names = spelling(solution.problem, "mathematica")
+    syntax = _Syntax("[]", infix, names)
     contents = Contents(solution, names)
     rules = chain(
         syntax.definitions(contents),
@@ -102,14 +105,13 @@ def form(solution: Solution) -> Iterator[str]:
     problem = solution.problem
     names = spelling(problem, "form")
     factors = Factors(names.values())
-    syntax, contents = _Syntax("()", factors.product), Contents(solution, names)
+    syntax, contents = _Syntax("()", factors.product, names), Contents(solution, names)
     # FORM applies the statements in turn, so any after a definition would reduce its integrals again.
     rules = [*syntax.rules(contents), *syntax.listing(contents), *syntax.definitions(contents)]
     heads = {left.partition("(")[0] for left, _ in rules}
     heads |= {form.role for form in contents.forms} | {each.role for each in contents.sums}
-    heads |= {DELTA} if has_deltas(problem) else set()
-    if isinstance(problem, FamilyProblem):
-        heads.update(names[family.name] for family in problem.families)
+    heads |= {DELTA} if problem.has_deltas else set()
+    heads.update(names[name] for name in problem.heads)
     symbols = [name for name in names.values() if name not in heads and not name.endswith("_")]
     # Only the statements show whether a factor needs a name, which must be declared before them.
     with SpooledTemporaryFile(_CHARACTERS_IN_MEMORY, "w+", encoding="utf-8") as statements:

@@ -6,7 +6,8 @@ from itertools import chain
 
 from ffinx.exact.solution import Solution
 from ffinx.model.families import NamedIntegral, sector_number, sector_of
-from ffinx.output.equations import Annihilation, Contents, Equation, Item, NumberedForm, NumberedSum, Pairing
+from ffinx.model.tables import Labels
+from ffinx.output.equations import Contents, Equation, Item, NumberedForm, NumberedSum, Relation, Value
 from ffinx.output.products import add_up, infix
 
 
@@ -34,21 +35,25 @@ def _master_lines(masters: list[Item]) -> Iterator[str]:
 
 
 def _lines(equation: Equation) -> Iterator[str]:
-    if isinstance(equation, Pairing):
-        yield f"<{_label(equation.left)} | {_label(equation.right)}> = {infix(equation.value)}"
+    if isinstance(equation, Value):
+        yield f"{_phrase(equation)} = {infix(equation.value)}"
         return
-    if isinstance(equation, Annihilation):
+    if isinstance(equation, Relation):
         yield "0 ="
-        for k, coefficient in enumerate(equation.coefficients):
-            power = f"^{k}" * (k > 1)
-            if coefficient.number:
-                derivative = f"d{power}/d{equation.wrt}{power} " * (k > 0)
-                yield f"  + {derivative}{_bra(equation.item)} * ({infix(coefficient)})"
+        yield from (
+            f"  + {_phrase(each)} * ({infix(each.value)})" for each in equation.values if each.value.number
+        )
         return
-    derivative = f"d/d{equation.wrt} " if equation.wrt else ""
-    yield f"{derivative}{_bra(equation.item)} =" + ("" if equation.terms else " 0")
+    assert equation.table
+    bra = _bra(equation.item)
+    yield f"{equation.table.text(Labels(bra, bra, '', 0, {}))} =" + ("" if equation.terms else " 0")
     for master, coefficient in equation.terms:
         yield f"  + {_bra(master)} * ({infix(coefficient)})"
+
+
+def _phrase(value: Value) -> str:
+    column = _label(value.column) if value.column else ""
+    return value.table.text(Labels(_label(value.row), _bra(value.row), column, value.place[1], {}))
 
 
 def _bra(item: Item) -> str:

@@ -45,7 +45,12 @@ def residues_are_feasible(problem: Problem) -> bool:
 
 
 def _shape(problem: Problem) -> _Shape:
-    return _of_family(problem) if isinstance(problem, FamilyProblem) else _of_twist(problem)
+    match problem:
+        case FamilyProblem():
+            return _of_family(problem)
+        case TwistProblem():
+            return _of_twist(problem)
+    raise TypeError(problem)
 
 
 def _of_family(problem: FamilyProblem) -> _Shape:

@@ -4,23 +4,13 @@ from dataclasses import dataclass, field
 
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.charts.search import ChartedPairing
-from ffinx.model.families import Quantity
+from ffinx.model.tables import Item, Table
 from ffinx.program.program import Program
 
 
 @dataclass(frozen=True)
-class Block:
-    """One matrix of the answer: its table, its chart or parameter if the table has several, and its shape."""
-
-    table: str
-    name: str
-    rows: int
-    columns: int
-
-
-@dataclass(frozen=True)
 class Plan:
-    """The program's inputs are the problem's parameters, and its outputs the blocks, row by row.
+    """The program's inputs are the problem's parameters, and its outputs the tables, row by row.
 
     `pairings` and `plain` serve checks and listings; an answer needs only the other fields. `plain` is the
     program without the optimisations that rest on comparing samples. `method` is the route that gave the
@@ -28,8 +18,8 @@ class Plan:
     """
 
     program: Program
-    blocks: list[Block]
-    masters: list[str] | list[Quantity] | None
+    tables: list[Table]
+    masters: list[Item] | None
     denominators: list[Polynomial]
     warnings: list[str]
     pairings: list[ChartedPairing] = field(default_factory=list)

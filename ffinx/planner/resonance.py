@@ -8,7 +8,7 @@ from ffinx.budget import Budget
 from ffinx.charts.coordinates import has_free_frame
 from ffinx.charts.divisors import factor_boundaries, integer_boundaries, unregulated_end
 from ffinx.charts.steps import AlgebraicCentreError
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError, MethodError
 from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form
 from ffinx.psi.workspace import Workspace
@@ -58,7 +58,7 @@ class Ends:
             names += [f"the divisor {twist.ring.text(p)} = 0" for p in poles if p not in twist.factors]
             names.append(unregulated_end(self._finder, twist, poles))
         if name := next(filter(None, names), None):
-            raise MethodError(
+            raise BeyondMethodError(
                 f"the twist does not regulate {name}, and there only elimination finds the true relations"
             )
 

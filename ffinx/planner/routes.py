@@ -1,18 +1,19 @@
 """The two routes to a problem's coefficients, and the choice between them."""
 
+import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 from ffinx.bases.basis import Decomposition
-from ffinx.budget import BudgetError, SizeError
-from ffinx.errors import MethodError
-from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.errors import CheckError, CheckWarning, MethodError, NoValueError, SizeError, TimeError
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
 from ffinx.planner.estimate import residues_are_cheap
 from ffinx.planner.resonance import Ends, eliminate_with_boundaries
 from ffinx.psi.workspace import Workspace
+from ffinx.reading.twists.forms import parse_form
 
 # A problem that is too large for one route is rarely small for the other, and deserves a quick refusal.
 SECONDS_AFTER_A_SIZE_LIMIT = 30
@@ -32,7 +33,7 @@ class _Task:
 
     @cached_property
     def ends(self) -> Ends:
-        assert not isinstance(self.problem, FamilyProblem)
+        assert isinstance(self.problem, TwistProblem)
         return Ends(self.workspace, self.problem)
 
 
@@ -41,8 +42,11 @@ def decompose(
 ) -> tuple[Decomposition, str]:
     """The decomposition, and the route that gave it. What one route refuses, `auto` gives to the other."""
     found, method = _by_either_route(_Task(workspace, problem, point))
-    if not (found.masters or isinstance(problem, FamilyProblem)):
-        found.warnings.append(_NO_MASTERS)
+    if isinstance(problem, TwistProblem):
+        # A master is what its text says, here as in a stored plan.
+        added = [parse_form(form.text, problem) for form in found.masters[len(problem.masters) :]]
+        warned = found.warnings + [_NO_MASTERS] * (not found.masters)
+        found = replace(found, masters=[*problem.masters, *added], warnings=warned)
     return found, method
 
 
@@ -54,24 +58,30 @@ def _by_either_route(task: _Task) -> tuple[Decomposition, str]:
     budget, pairings = workspace.budget, len(workspace.pairings)
     try:
         return _ROUTES[first](task), first
+    except (TimeError, NoValueError):
+        raise
     except MethodError as error:
-        if type(error) is BudgetError:
-            raise
         refusal = error
     del workspace.pairings[pairings:]
     hurried = first == "elimination" and isinstance(refusal, SizeError)
     try:
         with budget.within(SECONDS_AFTER_A_SIZE_LIMIT) if hurried else nullcontext():
-            return _ROUTES[second](task), second
+            found = _ROUTES[second](task)
+    except NoValueError:
+        raise
     except MethodError as error:
-        if str(error) == str(refusal):
-            raise
-        cause = "it takes too long" if hurried and type(error) is BudgetError else error
-        raise type(refusal)(f"by {first}, {refusal}; by {second}, {cause}") from None
+        cause = "it takes too long" if hurried and isinstance(error, TimeError) else error
+        raise refusal.reworded(f"by {first}, {refusal}; by {second}, {cause}") from None
+    if isinstance(refusal, CheckError):
+        text = (
+            f"by {first}, {refusal}. The answer is by {second}, and has passed its checks; please report this"
+        )
+        warnings.warn(text, CheckWarning, stacklevel=1)
+    return found, second
 
 
 def _by_residues(task: _Task) -> Decomposition:
-    if not isinstance(task.problem, FamilyProblem):
+    if isinstance(task.problem, TwistProblem):
         task.ends.require_regular()
     return project(task.workspace, task.problem, task.point)
 
@@ -84,6 +94,7 @@ def project(workspace: Workspace, problem: Problem, point: Mapping[str, Fraction
         return reduce_family(workspace, problem, point)
     from ffinx.projection.twists.decomposition import decompose_twist
 
+    assert isinstance(problem, TwistProblem)
     return decompose_twist(workspace, problem)
 
 

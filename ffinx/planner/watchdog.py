@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ffinx.budget import Budget
 from ffinx.planner.memory import available_memory
-from reconstruct.compiler import njit
+from reconstruct.jit.compiler import njit
 
 GRACE_SECONDS = 15
 MEMORY_SHARE = 0.8

@@ -1,20 +1,17 @@
 """A program as a black box for `reconstruct`."""
 
-import platform
 import threading
-from functools import cache
 from typing import Any
 
 import numpy as np
-from numba.core import config
-from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
 
 from ffinx.program import scalar, vector
-from ffinx.program.lanes import LANES
 from ffinx.program.program import Program
 from ffinx.program.pruning import Selections
 from ffinx.program.tape import residue
+from reconstruct.jit.lanes import LANES
+from reconstruct.jit.machine import has_fused_multiply_add
 from reconstruct.modular.montgomery import modulus_of
 
 
@@ -63,7 +60,10 @@ class Box:
         return np.ma.masked_array(values, np.repeat(failed[:, None], values.shape[1], axis=1))
 
     def _is_fast(self) -> bool:
-        """Asked at each call, since a box may be sent to a worker with another processor."""
+        """Asked at each call, since a box may be sent to a worker with another processor.
+
+        Without fused multiply-adds the vector interpreter is still right, but slower than the scalar one.
+        """
         return self._vectorised and has_fused_multiply_add()
 
     def _constants(self, prime: int) -> NDArray[np.int64] | None:
@@ -81,15 +81,6 @@ class Box:
         if len(getattr(self._own, "lanes", ())) < slots:
             self._own.lanes = _aligned(slots)
         return self._own.lanes[:slots]
-
-
-@cache
-def has_fused_multiply_add() -> bool:
-    """Without it the vector interpreter is still right, but slower than the scalar one."""
-    if platform.machine().lower() not in ("x86_64", "amd64"):
-        return True
-    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    return "+fma" in features.split(",")
 
 
 def _aligned(slots: int) -> NDArray[np.float64]:

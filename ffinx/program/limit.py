@@ -8,8 +8,8 @@ does in the limit.
 
 import numpy as np
 
-from ffinx.errors import MethodError
-from ffinx.program.laurent import LaurentExpansion
+from ffinx.errors import BeyondMethodError
+from ffinx.program.expansion import Expansion
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 
@@ -18,14 +18,12 @@ DEPTHS = (1, 2, 3, 5, 8, 13, 21, 34)
 
 def leading_columns(source: Tape, matrix: Nodes, target: Tape, rank: int) -> dict[int, Nodes]:
     """`rank` independent leading terms on the target tape, each under the last column that it involves."""
-    expansion = LaurentExpansion(source, matrix, target)
-    mark = target.buffers.used.copy()
+    expansion = Expansion(source, matrix, target)
     for depth in DEPTHS:
-        target.buffers.used[:] = mark
         found = _reduce(target, expansion.columns(depth), rank)
         if len(found) == rank:
             return found
-    raise MethodError(f"the regulators do not have a limit within {DEPTHS[-1]} orders")
+    raise BeyondMethodError(f"the regulators do not have a limit within {DEPTHS[-1]} orders")
 
 
 def _reduce(tape: Tape, columns: list[Nodes], rank: int) -> dict[int, Nodes]:

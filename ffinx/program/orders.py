@@ -1,27 +1,27 @@
-"""The order in its last input ρ of every node of a tape, from truncated series at the sample point."""
+"""The order in one input ρ of every node of a tape, from truncated series at the sample point."""
 
 import numpy as np
 
 from ffinx.algebra.arrays import Words
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.program.recording import ONE, Nodes, next_instruction
 from ffinx.program.tape import Tape
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import minus, plus, raised_inverse, times
 
 LENGTHS = (4, 8, 16, 32, 64)
 
 
-def exact_orders(tape: Tape) -> Nodes:
+def exact_orders(tape: Tape, variable: int) -> Nodes:
     """Each cancellation uses up a term of a series, so longer ones are tried while any runs out."""
     for length in LENGTHS:
         series, low = np.zeros((tape.size, length), np.uint64), np.zeros(tape.size, np.int32)
         series[:, 0] = tape.buffers.samples[: tape.size]
-        series[tape.inputs[-1], 0], low[tape.inputs[-1]] = series[ONE, 0], 1
+        series[variable, 0], low[variable] = series[ONE, 0], 1
         if _expand(tape.code, series, low, tape.modulus):
             return low
         tape.budget.tick()
-    raise MethodError(f"the regulators do not have a limit within {LENGTHS[-1]} orders")
+    raise BeyondMethodError(f"the regulators do not have a limit within {LENGTHS[-1]} orders")
 
 
 @interpreted_at_first()

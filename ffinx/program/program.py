@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ffinx.algebra.arrays import Integers
 from ffinx.program.recording import Nodes, next_instruction
 from ffinx.program.tape import Tape
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 
 
 @dataclass(frozen=True)

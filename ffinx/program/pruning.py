@@ -9,7 +9,7 @@ import numpy as np
 from ffinx.algebra.arrays import Integers
 from ffinx.program.program import Program
 from ffinx.program.recording import Nodes, next_instruction
-from reconstruct.compiler import njit
+from reconstruct.jit.compiler import njit
 
 _POINTS_TO_PRUNE = 400  # Pruning costs about as much as 100 probes.
 _FAR_FEWER = 0.6

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import plus, raised_inverse, times
 
 Nodes = NDArray[np.int32]

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ffinx.algebra.arrays import Words
 from ffinx.program.recording import Nodes, next_instruction
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import plus, raised, raised_inverse, times, unpack
 
 

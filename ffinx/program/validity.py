@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ffinx.program.program import Program
 from ffinx.program.recording import Nodes
-from reconstruct.compiler import njit
+from reconstruct.jit.compiler import njit
 
 
 def is_valid(program: Program) -> bool:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ffinx.program.lanes import LANES, fused, load, minus, nearest, plus, prefetch, spread, store, times
 from ffinx.program.recording import Nodes
-from reconstruct.compiler import njit
+from reconstruct.jit.compiler import njit
+from reconstruct.jit.lanes import LANES, fused, load, minus, nearest, plus, prefetch, spread, store, times
 
 PRIME_BITS = 50
 

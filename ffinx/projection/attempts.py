@@ -20,7 +20,7 @@ from ffinx.charts.pairing import Regulators, regulators_on
 from ffinx.charts.regions import RegionFinder
 from ffinx.charts.search import Coordinates
 from ffinx.charts.steps import AlgebraicCentreError
-from ffinx.errors import CheckError, MethodError
+from ffinx.errors import BeyondMethodError, CheckError, MethodError
 from ffinx.model.twists import Form, Twist
 from ffinx.psi.exponents import ResonanceError
 
@@ -28,7 +28,7 @@ FAILURES_OF_AN_APPROACH = 2
 ORDERS_COMPARED = 3
 
 
-class RankError(MethodError):
+class RankError(BeyondMethodError):
     """The intersection matrix, or its limit, has another rank than the cohomology has dimension."""
 
 
@@ -87,7 +87,7 @@ class Attempts:
         if attempt := next(self._remaining, None):
             return attempt
         causes = (f"resonance on {o}" if isinstance(o, ResonanceError) else str(o) for o in self._obstacles)
-        raise MethodError(
+        raise BeyondMethodError(
             f"none of {len(self._obstacles)} choices of coordinates and regulators serves: "
             + "; ".join(list(dict.fromkeys(causes))[:4])
         )

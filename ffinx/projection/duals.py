@@ -9,7 +9,7 @@ from ffinx.charts.pairing import Pairing
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.model.twists import Form, Twist
 from ffinx.program.limit import leading_columns
-from ffinx.program.linear import independent_rows
+from ffinx.program.linear.dense import independent_rows
 from ffinx.projection.attempts import Approach, Attempt, RankError
 from ffinx.projection.tuning import Choice, Tuner, balanced
 from ffinx.psi.workspace import Workspace

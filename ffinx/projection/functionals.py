@@ -11,13 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from ffinx.algebra.polynomials import Polynomial
-from ffinx.budget import SizeError
 from ffinx.charts.pairing import Pairing
 from ffinx.charts.search import ChartedPairing, chart_pairing
-from ffinx.errors import CheckError
+from ffinx.errors import CheckError, SizeError
 from ffinx.model.twists import Form, Term, Twist
 from ffinx.program.limit import leading_columns
-from ffinx.program.linear import independent_rows, independent_samples
+from ffinx.program.linear.dense import independent_rows, independent_samples
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from ffinx.projection.attempts import Approach, Attempts, RankError

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from math import inf
 
 from ffinx.algebra.polynomials import Polynomial, variable_degree
-from ffinx.budget import SizeError
 from ffinx.charts.pairing import Pairing, Regulators
 from ffinx.charts.regions import RegionFinder
 from ffinx.charts.search import Coordinates, chart_pairing
 from ffinx.charts.steps import AlgebraicCentreError
+from ffinx.errors import SizeError
 from ffinx.model.twists import Form, Twist
 from ffinx.twist.forms import poles_of, with_factors
 

@@ -22,14 +22,14 @@ from ffinx.charts.divisors import regulates_every_end
 from ffinx.charts.pairing import Pairing, Regulators, regulators_on
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.charts.steps import AlgebraicCentreError
-from ffinx.errors import CheckError, MethodError
+from ffinx.errors import BeyondMethodError, CheckError
 from ffinx.model.twists import Form
-from ffinx.program.laurent import LaurentExpansion
+from ffinx.program.expansion import Expansion
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from ffinx.psi.blocks import Block, exponential_poles
+from ffinx.psi.chart_sums import Intersector
 from ffinx.psi.exponents import ResonanceError
-from ffinx.psi.intersection import Intersector
 from ffinx.psi.laplace import POWERS, needs_outer_variable, with_outer_variable
 from ffinx.psi.lowering import Lowered, lower_poles
 from ffinx.psi.workspace import Workspace
@@ -40,7 +40,7 @@ EXACT_TERMS = 6
 ANSWER, CHECK = 0, 1
 
 
-class NoLimitError(MethodError):
+class NoLimitError(BeyondMethodError):
     """The entry in this row and column has no limit as the regulators go to zero."""
 
     def __init__(self, row: int, column: int, cause: str) -> None:
@@ -195,13 +195,13 @@ class CheckedBlock:
                 raise self._failed("an exact form does not pair to zero")
         for multiple in self._regulators(direction)[1]:
             matrix = source.times(matrix, source.times(source.inputs[-1], source.number(multiple)))
-        value = matrix if source is tape else LaurentExpansion(source, matrix, tape).value()
+        value = matrix if source is tape else Expansion(source, matrix, tape).value()
         if value is not None:
             return value
         row, column = next(
             (i, j)
             for i, j in np.argwhere(matrix)
-            if LaurentExpansion(source, matrix[[i]][:, [j]], self.workspace.blank_tape()).value() is None
+            if Expansion(source, matrix[[i]][:, [j]], self.workspace.blank_tape()).value() is None
         )
         raise NoLimitError(row, column, "it is infinite as the regulators go to zero")
 

@@ -5,16 +5,16 @@ import numpy as np
 from ffinx.algebra.arrays import Integers
 from ffinx.algebra.quotients import Quotient
 from ffinx.charts.pairing import Pairing
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.program.recording import MINUS_ONE, Nodes
 from ffinx.program.tape import Tape
 
 
-class ResonanceError(MethodError):
+class ResonanceError(BeyondMethodError):
     """The forms have a residue on a divisor that the twist does not regulate."""
 
 
-class Divisor:
+class Denominators:
     """The denominators q - v along a divisor where u has the exponent v, for a range of integers q."""
 
     def __init__(self, tape: Tape, exponent: Quotient, multiple: int, node: int, shifts: Integers) -> None:
@@ -50,13 +50,13 @@ class Exponents:
         """The exponent of each unit of a chart."""
         return self.tape.dot(self.tape.numbers(powers[self._twisted].T), self.of_polynomials[self._twisted])
 
-    def divisor(self, orders: Integers, shifts: Integers) -> Divisor:
+    def divisor(self, orders: Integers, shifts: Integers) -> Denominators:
         """The denominators along the divisor on which the polynomials vanish to these orders."""
         key = orders[self._twisted].tobytes()
         if key not in self._seen:
             exponent, multiple = self.pairing.exponent(orders)
             self._seen[key] = exponent, multiple, self._node(exponent, multiple)
-        return Divisor(self.tape, *self._seen[key], shifts)
+        return Denominators(self.tape, *self._seen[key], shifts)
 
     def _node(self, exponent: Quotient, multiple: int) -> int:
         node = self.value(exponent)

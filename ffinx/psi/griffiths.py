@@ -16,11 +16,11 @@ from math import comb
 import numpy as np
 
 from ffinx.algebra.polynomials import Polynomial, Ring, variable_degree
-from ffinx.program.linear import coordinates_in_span, independent_rows, relations
+from ffinx.program.linear.dense import coordinates_in_span, independent_rows, relations
+from ffinx.program.linear.sparse import IndependentRows
 from ffinx.program.recording import MINUS_ONE, ONE, Nodes
 from ffinx.program.tape import Tape
 from ffinx.psi.numerators import Numerators
-from ffinx.psi.row_space import RowSpace
 from ffinx.twist.tangents import VectorField, tangent_fields
 
 MOST_MONOMIALS = 1000
@@ -72,8 +72,8 @@ class Reducer:
         return self._image(self._on_all_generators(x), power, slopes)
 
     @cached_property
-    def _span(self) -> RowSpace:
-        return RowSpace(self._tape, self._ideal[self._basis])
+    def _span(self) -> IndependentRows:
+        return IndependentRows(self._tape, self._ideal[self._basis])
 
     def _on_all_generators(self, x: Nodes) -> Nodes:
         spread = np.zeros((len(x), len(self._ideal)), np.int32)

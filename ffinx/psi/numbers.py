@@ -11,7 +11,7 @@ import numpy as np
 
 from ffinx.algebra.extensions import Field
 from ffinx.algebra.polynomials import Polynomial, degree, factorize
-from ffinx.program.linear import coordinates, identity
+from ffinx.program.linear.dense import coordinates, identity
 from ffinx.program.recording import ONE, Nodes
 from ffinx.program.tape import Tape
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ffinx.algebra.arrays import Indices, Integers
 from ffinx.program.recording import WORDS, Nodes, finish_sum, push
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 
 
 @interpreted_at_first()

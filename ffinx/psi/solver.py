@@ -1,6 +1,6 @@
 """The residues Res(ψ φ) of one chart, where ψ solves ∇1…∇n ψ = χ for each dual form χ.
 
-This is the paper's higher-order equation (eq:mostimportant), solved on the side of the duals, which are few.
+This is the higher-order equation of arXiv:2209.01997, §2.3, solved on the side of the duals, which are few.
 With θ = t ∂/∂t, the measure dlog t and u = t^v × a unit, ∇j = θj - θj log u, so the coefficient of t^q in ψ
 is divided by q_j - v_j.
 """
@@ -14,7 +14,7 @@ from ffinx.algebra.arrays import Integers
 from ffinx.charts.chart import Chart
 from ffinx.charts.pairing import Pairing
 from ffinx.program.recording import ONE, ZERO, Nodes
-from ffinx.psi.exponents import Divisor, Exponents
+from ffinx.psi.exponents import Denominators, Exponents
 from ffinx.psi.irregular import irregular_psi
 from ffinx.psi.numbers import Numbers
 from ffinx.psi.outer_exponential import OuterExponential
@@ -67,7 +67,7 @@ class ChartSolver:
         return self.by_recursion()
 
     def by_recursion(self) -> Residues:
-        """ψ = ∇n^-1 … ∇1^-1 χ, by n first-order recurrences: the ψ of eq:psisolrec, at a linear cost."""
+        """ψ = ∇n^-1 … ∇1^-1 χ, by n first-order recurrences: the paper's ψ of §C.1, at a linear cost."""
         solved = {}
         for dual, chi in self.chi.items():
             psi, points = self.expander.normalised(chi @ self.chart.powers), self._points[dual]
@@ -81,7 +81,7 @@ class ChartSolver:
         return Residues(self._pairer().residues(self.chi, solved), {})
 
     def by_integrating_factor(self) -> Residues:
-        """ψ = u ∫ χ/u term by term (eq:sol-int-series), so that Res(ψ φ) pairs ψ/u with u φ."""
+        """ψ = u ∫ χ/u term by term (§2.4), so that Res(ψ φ) pairs ψ/u with u φ."""
         u_phi = self._pairer(self.expander.twisted(self.phi, self.gamma))
         chi_over_u = self.expander.twisted(np.array(list(self.chi.values())), self.tape.negative(self.gamma))
 
@@ -132,7 +132,7 @@ class ChartSolver:
         return self.chart.support.points[self._points[dual]] + self.chi[dual] @ self.chart.orders
 
     @cached_property
-    def _divisors(self) -> list[Divisor]:
+    def _divisors(self) -> list[Denominators]:
         q = np.concatenate(list(map(self._q, self.chi)))
         return [self.exponents.divisor(self.chart.orders[:, j], q[:, j]) for j in self.levels]
 

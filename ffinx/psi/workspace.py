@@ -6,7 +6,7 @@ from ffinx.charts.regions import RegionFinder
 from ffinx.charts.search import ChartedPairing
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
-from ffinx.psi.intersection import Intersector
+from ffinx.psi.chart_sums import Intersector
 
 
 class Workspace:

@@ -13,7 +13,7 @@ def blamed(where: str) -> Iterator[None]:
     try:
         yield
     except FfinxError as error:
-        raise type(error)(f"{where}: {error}") from None
+        raise error.reworded(f"{where}: {error}") from None
 
 
 def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -27,3 +27,8 @@ def suggestion(word: str, choices: Collection[str]) -> str:
     if match := closest(word, choices):
         return f"; did you mean {match}?"
     return f"; the choices are {', '.join(choices)}" if choices else ""
+
+
+def counted(number: int, noun: str) -> str:
+    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{number} {noun if number == 1 else plural}"

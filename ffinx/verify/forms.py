@@ -4,16 +4,8 @@ import random
 from collections.abc import Sequence
 
 from ffinx.algebra.polynomials import factorize
-from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form, Term, Twist
-from ffinx.reading.expressions.exact import Arithmetic
-from ffinx.reading.expressions.parser import parse
-from ffinx.reading.twists.forms import read_form
 from ffinx.twist.forms import derivative_form, with_factors
-
-
-def parse_form(text: str, problem: TwistProblem, where: str = "master") -> Form:
-    return read_form(parse(text, where, problem.limits), Arithmetic(problem.twist.ring, problem.limits))
 
 
 def divergence(twist: Twist, forms: Sequence[Form], draws: random.Random) -> Form:

@@ -22,8 +22,3 @@ def table(outcomes: Sequence[Outcome]) -> str:
         lines.append(f"{outcome.name:{width}}  {status:7}  {outcome.detail}")
         lines += [f"  {finding}" for finding in outcome.findings]
     return "\n".join(lines) + "\n"
-
-
-def counted(number: int, noun: str) -> str:
-    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
-    return f"{number} {noun if number == 1 else plural}"

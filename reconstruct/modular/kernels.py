@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from reconstruct.compiler import interpreted_at_first, njit
+from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import (
     ONE,
     helper,

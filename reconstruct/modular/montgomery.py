@@ -7,28 +7,15 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
-from reconstruct.compiler import njit
-from reconstruct.interpreter import in_python
+from reconstruct.jit.compiler import njit
+from reconstruct.jit.interpreter import in_python
+from reconstruct.jit.machine import high_product
 from reconstruct.sampler import Residues
 
 # Without wrappers for calls from Python, the first compilation is much shorter.
 helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 ONE = np.uint64(1)
-
-
-@in_python(lambda a, b: np.uint64(int(a) * int(b) >> 64))
-@intrinsic
-def _high_product(_context: Any, _a: Any, _b: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(builder.zext(arguments[0], wide), builder.zext(arguments[1], wide))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
-
-    return types.uint64(types.uint64, types.uint64), generate
 
 
 @helper
@@ -48,20 +35,20 @@ def plus(a: Any, b: Any, m: Any) -> Any:
 
 @helper
 def times(a: Any, b: Any, m: Any) -> Any:
-    return minus(_high_product(a, b), _high_product(a * b * m[1], m[0]), m)
+    return minus(high_product(a, b), high_product(a * b * m[1], m[0]), m)
 
 
 @helper
 def add_product(total: Any, a: Any, b: Any, m: Any) -> Any:
     """A sum of products as its high and low word, which spares all reductions but the last."""
     low = total[1] + a * b
-    return plus(total[0], _high_product(a, b) + np.uint64(low < total[1]), m), low
+    return plus(total[0], high_product(a, b) + np.uint64(low < total[1]), m), low
 
 
 @helper
 def reduced(total: Any, m: Any) -> Any:
     """Such a sum divided by 2^64."""
-    return minus(total[0], _high_product(total[1] * m[1], m[0]), m)
+    return minus(total[0], high_product(total[1] * m[1], m[0]), m)
 
 
 @helper

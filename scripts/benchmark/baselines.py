@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ffinx.program.lanes import LANES
+from reconstruct.jit.lanes import LANES
 
 from . import probes
 from .bench import Bench

@@ -21,7 +21,7 @@ _SECONDS_FOR_REPEATS = 10
 _MOST_COMPILATIONS = 3
 _CALL = """\
 import logging, pickle, sys
-logger = logging.getLogger("reconstruct.compiler")
+logger = logging.getLogger("reconstruct.jit.compiler")
 logger.setLevel(logging.INFO)
 logger.addHandler(logging.StreamHandler())
 function, arguments = pickle.load(open(sys.argv[1], "rb"))

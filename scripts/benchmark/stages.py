@@ -47,7 +47,7 @@ def time_stages(path: Path) -> Stages:
     start = time.perf_counter()
     from ffinx.exact.solve import checked_plan, solve
     from ffinx.program.box import Box
-    from ffinx.reading.reader import load_problem
+    from ffinx.requests.reader import load_problem
 
     imported = time.perf_counter()
     problem = replace(load_problem(path), method="residues")
@@ -64,7 +64,7 @@ def time_stages(path: Path) -> Stages:
 
 def planned_program(path: Path, method: str) -> Program:
     from ffinx.exact.solve import checked_plan
-    from ffinx.reading.reader import load_problem
+    from ffinx.requests.reader import load_problem
 
     return checked_plan(replace(load_problem(path), method=method)).program
 
@@ -73,9 +73,9 @@ def time_solver(path: Path, symbolic: bool) -> tuple[float, list[Any]]:
     """The seconds from the plan to the answer, and its tables."""
     from ffinx.exact.solve import checked_plan, solve
     from ffinx.exact.symbolic import solve_symbolically
-    from ffinx.reading.reader import load_problem
+    from ffinx.requests.reader import load_problem
 
     problem = replace(load_problem(path), method="residues")
     solving: Stopwatch[Any] = Stopwatch(solve_symbolically if symbolic else solve)
     solution = solving(problem, checked_plan(problem))
-    return solving.seconds, [solution.intersect, solution.charts, solution.decompose, solution.derive]
+    return solving.seconds, [matrix for _, matrix in solution.tables]

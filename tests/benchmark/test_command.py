@@ -6,7 +6,7 @@ import tomllib
 
 import pytest
 
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 from scripts.benchmark import probes
 from scripts.benchmark.__main__ import SECTIONS, main
 from scripts.benchmark.bench import Bench

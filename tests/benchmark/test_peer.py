@@ -9,8 +9,9 @@ from functools import cache
 import pytest
 from flint import nmod, nmod_mat
 
-from ffinx.exact.request import Request
-from ffinx.reading.reader import read_problem
+from ffinx.requests.decompose import Decompose
+from ffinx.requests.reader import read_problem
+from ffinx.solving.run import Run
 from scripts.benchmark.__main__ import main
 from scripts.benchmark.cases import problem_text
 from scripts.benchmark.peer.identities import identities
@@ -33,7 +34,11 @@ def point_of(problem):
 def reduced_by_ffinx(problem, integrals):
     point = point_of(problem)
     coordinates = {name: Fraction(value) for name, value in point.coordinates.items()}
-    rows = Request(replace(problem, targets=tuple(integrals)), "case", coordinates, PRIME).answer().decompose
+    rows = (
+        Run(problem.asking(Decompose(tuple(integrals))), "case", coordinates, PRIME)
+        .answer()
+        .value("decompose")
+    )
     return [[point.value(str(entry)) for entry in row] for row in rows]
 
 

@@ -4,9 +4,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from ffinx.exact.survey import find_charts
 from ffinx.output.plot import numeric_points
-from ffinx.reading.reader import load_problem
+from ffinx.requests.reader import load_problem
+from ffinx.solving.survey import find_charts
 
 SUNRISE = "starters/sunrise.toml"
 # A line and a circle, which meet at (±sqrt(s - 1), 1).

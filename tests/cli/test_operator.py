@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from ffinx.planner import planner
+from ffinx.requests import operator as request
 from ffinx.verify.solver import suite
 
 PERIOD = "starters/period.toml"
@@ -93,9 +93,9 @@ def test_a_wrong_result_is_told_apart(ffinx, write, result, status, finding):
     ],
 )
 def test_the_check_of_the_solver_sees_a_fault(ffinx, monkeypatch, spoil, verdict):
-    right = planner.least_operator
-    monkeypatch.setattr(suite, "CHECKS", {"operator": suite.CHECKS["operator"]})
+    right = request._least_operator
+    monkeypatch.setattr(suite, "CHECKS", {})
     monkeypatch.setattr(
-        planner, "least_operator", lambda t, *rest: np.array(spoil(t, right(t, *rest)), np.int32)
+        request, "_least_operator", lambda t, *rest: np.array(spoil(t, right(t, *rest)), np.int32)
     )
     assert ffinx("check", PERIOD).output.startswith(f"operator  {verdict}")

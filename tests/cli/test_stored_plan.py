@@ -8,7 +8,7 @@ import pytest
 
 from ffinx.exact.stored import load_plan, open_checkpoints, open_workdir
 from ffinx.program.validity import is_valid
-from ffinx.reading.reader import load_problem
+from ffinx.requests.reader import load_problem
 from reconstruct.running import RunWarning
 
 BUBBLE = "starters/bubble.toml"

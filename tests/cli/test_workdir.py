@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from ffinx.exact.stored import open_workdir
-from ffinx.reading.reader import load_problem
+from ffinx.requests.reader import load_problem
 from reconstruct.running import read_status
 
 HERE = Path(__file__).parent

@@ -7,12 +7,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-SHARED = "errors checkpoints budget algebra"
+SHARED = "errors checkpoints budget apart algebra"
+BELOW_ROUTES = f"{SHARED} model program twist family bases"
+ALL_BUT_ROUTES = f"{BELOW_ROUTES} reading charts psi planner formulas exact"
 # What each part of a package may import from the others.
 ALLOWED = {
     "ffinx": {
-        "errors": "",
-        "checkpoints": "",
+        **dict.fromkeys(["errors", "checkpoints", "apart"], ""),
         "budget": "errors checkpoints",
         "algebra": "errors budget",
         "model": "errors algebra",
@@ -23,36 +24,36 @@ ALLOWED = {
         "bases": f"{SHARED} model program twist family",
         "charts": f"{SHARED} model twist",
         "psi": f"{SHARED} model program twist charts",
-        "projection": f"{SHARED} model program twist family bases charts psi",
-        "elimination": f"{SHARED} model program twist family bases",
-        "planner": f"{SHARED} model program twist reading bases charts psi projection elimination",
+        "projection": f"{BELOW_ROUTES} charts psi",
+        "elimination": BELOW_ROUTES,
+        "planner": f"{BELOW_ROUTES} reading charts psi projection elimination",
         "formulas": f"{SHARED} model twist charts",
-        "exact": f"{SHARED} model reading program twist family bases charts planner formulas",
-        "output": f"{SHARED} model reading charts exact",
-        "verify": f"{SHARED} model program twist family reading bases charts psi planner formulas exact "
-        "output",
-        "api": f"{SHARED} model reading charts formulas exact output",
-        "cli": "errors budget model reading program exact output verify",
+        "exact": f"{BELOW_ROUTES} reading planner",
+        "output": f"{SHARED} model charts exact",
+        "trials": f"{SHARED} model program reading planner exact",
+        "requests": f"{ALL_BUT_ROUTES} trials",
+        "solving": f"{ALL_BUT_ROUTES} requests",
+        "verify": f"{ALL_BUT_ROUTES} output trials requests",
+        "api": f"{SHARED} model reading charts formulas exact output requests solving",
+        "cli": "errors budget model reading program exact output requests solving verify",
         "__init__": "errors api",
         "__main__": "cli",
     },
     "reconstruct": {
-        **dict.fromkeys(["compiled_cache", "cores", "errors", "function", "limits", "sampler"], ""),
-        "sources": "compiled_cache",
-        "interpreter": "",
-        "compiler": "interpreter sources",
+        **dict.fromkeys(["cores", "errors", "function", "limits", "sampler"], ""),
+        "jit": "errors",
         "result": "function",
         "boxes": "errors sampler",
-        "modular": "compiler function interpreter sampler",
+        "modular": "function jit sampler",
         "packed": "function modular sampler",
         "session": "cores errors limits modular sampler",
-        "interpolation": "compiler function modular sampler session",
-        "lifting": "compiler errors function interpolation modular sampler session",
+        "interpolation": "jit function modular sampler session",
+        "lifting": "jit errors function interpolation modular sampler session",
         "columns": "function interpolation lifting modular packed sampler session",
         "driver": "columns errors function interpolation lifting modular session",
         "running": "cores errors function packed result sampler",
         "api": "driver function limits result running sampler session",
-        "__init__": "api boxes compiled_cache errors function limits result",
+        "__init__": "api boxes jit errors function limits result",
         "__main__": "limits running sampler",
     },
 }
@@ -101,7 +102,7 @@ def test_twists_and_families_are_projected_apart():
 
 @pytest.mark.parametrize("package", ALLOWED)
 def test_no_kernel_uses_the_cache_of_numba(package):
-    """`reconstruct.compiler.njit` takes the place of these."""
+    """`reconstruct.jit.compiler.njit` takes the place of these."""
     decorators = {"jit", "njit", "vectorize", "guvectorize", "cfunc"}
     assert [path for path, names in imports(package) if names[0] == "numba" and names[-1] in decorators] == []
 
@@ -114,3 +115,20 @@ def test_reconstruct_imports_nothing_from_ffinx():
 def test_no_private_name_is_imported(package):
     last_names = [(path, names[-1]) for path, names in imports(package) if names[0] in ALLOWED]
     assert [(path, name) for path, name in last_names if name[0] == "_" and name != "__version__"] == []
+
+
+def test_only_one_room_knows_the_inside_of_numba():
+    inside = [
+        path
+        for package in ALLOWED
+        for path, names in imports(package)
+        if (names[0] == "llvmlite" or (names[0] == "numba" and names[1:] != ["types"]))
+        and "jit" not in path.parts
+    ]
+    assert inside == []
+
+
+def test_a_request_is_known_to_the_registry_alone():
+    """The others also serve as parts of further problems."""
+    files = [path for path, names in imports("ffinx") if names[:3] == ["ffinx", "requests", "operator"]]
+    assert files == [Path("ffinx/requests/registry.py")]

@@ -10,14 +10,15 @@ from sympy import Matrix
 
 import ffinx
 from ffinx import checkpoints
-from ffinx.elimination import block_system, echelon, solution
+from ffinx.elimination import block_system, solution
 from ffinx.elimination.families import reduction, sectors, templates
 from ffinx.elimination.twists import cohomology
 from ffinx.planner.planner import make_plan
 from ffinx.program.box import Box
-from ffinx.program.linear import identity
+from ffinx.program.linear import echelon
+from ffinx.program.linear.dense import identity
 from ffinx.program.recording import ONE
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 a, b, d = sympy.symbols("a b d")
 LEGS = {"p*p": 0, "q*q": 0, "r*r": 0, "p*q": "s/2", "q*r": "t/2", "p*r": "-(s + t)/2"}

@@ -11,7 +11,7 @@ from ffinx import local_residue
 from ffinx.errors import InputError, MethodError
 from ffinx.formulas.local import rescale
 from ffinx.formulas.pullback import pull_back
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 z, z1, z2, z3, s, g1, g2, g3, g4 = sympy.symbols("z z1 z2 z3 s g1 g2 g3 g4")
 every_way = pytest.mark.parametrize(
@@ -70,8 +70,10 @@ def test_the_table_of_leading_powers():
     table |= {"1": (0, 0), "2b": (-2, 0), "3a": (0, -2), "4": (0, 0), "5b": (-2, 0), "6": (0, 0)}
     forms = {"left": ["1/(z1*z2)"], "right": ["1/(z1*z2)"], "charts": list(CHARTS.values())}
     problem = read_problem({"variables": ["z1", "z2"], "twist": SUNRISE, "intersect": forms})
-    for name, chart in zip(CHARTS, problem.charts, strict=True):
-        twist, (left,), (right,) = pull_back(problem.twist, problem.left[0], problem.right[0], chart)
+    for name, chart in zip(CHARTS, problem.requests[0].charts, strict=True):
+        twist, (left,), (right,) = pull_back(
+            problem.twist, *problem.requests[0].left, *problem.requests[0].right, chart
+        )
         twist, phi, one = rescale(twist, left, right, "right")
         assert twist.order(one) == (1, 1)
         assert twist.depth(phi, one) == table[name], name

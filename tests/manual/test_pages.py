@@ -13,7 +13,7 @@ import ffinx
 import reconstruct.running
 from ffinx import cli
 from ffinx.output.names import spelling
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 from reconstruct import __main__ as reconstruct_cli
 
 ROOT = Path(__file__).parents[2]

@@ -9,7 +9,7 @@ import pytest
 
 from ffinx.errors import InputError
 from ffinx.model.limits import Limits
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE, KIRA_PAGE = ((DOCS / name).read_text("utf-8") for name in ("problem-file.md", "kira.md"))

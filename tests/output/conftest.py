@@ -1,13 +1,12 @@
-from dataclasses import replace
-
 import pytest
 
 from ffinx.algebra.polynomials import Ring
-from ffinx.exact.solution import Solution
 from ffinx.model.families import NamedIntegral
-from ffinx.reading.reader import read_problem
+from ffinx.reading.twists.forms import parse_form
+from ffinx.requests.reader import read_problem
 from quotients import parse_quotient
 from reconstruct import RationalFunction
+from solutions import changed, solution_of
 
 
 def matrix(problem, *rows):
@@ -32,7 +31,7 @@ def make_bubble():
         }
         tables = {"decompose": {"targets": [[2, 1], [1, -1], [0, 1]]}, "derive": {"wrt": [s]}}
         problem = read_problem({"family": family, **tables})
-        return Solution(
+        return solution_of(
             problem,
             masters=[(1, 1), (1, 0)],
             decompose=matrix(
@@ -66,9 +65,9 @@ def twist():
             "derive": {"wrt": ["E"]},
         }
     )
-    return Solution(
+    return solution_of(
         problem,
-        masters=["1/(z_1 - E)"],
+        masters=[parse_form("1/(z_1 - E)", problem)],
         intersect=matrix(problem, ["b/(γ*(γ + b))"], ["0"]),
         charts=[matrix(problem, ["-1/(γ + b)"], ["E^12"])],
         decompose=matrix(problem, ["1"]),
@@ -79,22 +78,22 @@ def twist():
 @pytest.fixture
 def at_point(bubble):
     rows = [[RationalFunction.constant(value) for value in row] for row in [[5, 96], [0, 1], [0, 0]]]
-    return replace(bubble, decompose=rows, derive=None, point={"d": "1/7", "m2": "-2", "s": "3"}, prime=101)
+    return changed(bubble, decompose=rows, derive=None, point={"d": "1/7", "m2": "-2", "s": "3"}, prime=101)
 
 
 @pytest.fixture
 def no_masters(bubble):
-    return replace(bubble, masters=[], decompose=[[], [], []], derive={"s": []})
+    return changed(bubble, masters=[], decompose=[[], [], []], derive={"s": []})
 
 
 @pytest.fixture
 def only_masters(bubble):
-    return Solution(bubble.problem, masters=[(1, 1), (0, 1), (2, 1), (1, -1)])
+    return solution_of(bubble.problem, masters=[(1, 1), (0, 1), (2, 1), (1, -1)])
 
 
 @pytest.fixture
 def only_forms(twist):
-    return Solution(twist.problem, masters=["1/z_1", "z_1"])
+    return solution_of(twist.problem, masters=[parse_form(text, twist.problem) for text in ("1/z_1", "z_1")])
 
 
 @pytest.fixture
@@ -102,7 +101,7 @@ def long(bubble):
     """A numerator too long for a line of TeX or a term of FORM, over many factors."""
     below = "*".join(f"(d - {k})" for k in range(1, 30))
     rows = matrix(bubble.problem, [f"((d + s - m2 + 1)^28 + s)/({below})", "1"], ["0", "1"], ["0", "0"])
-    return replace(bubble, decompose=rows)
+    return changed(bubble, decompose=rows)
 
 
 @pytest.fixture
@@ -115,12 +114,12 @@ def sums():
     tables = {"masters": ["m*a_1[2]"], "decompose": {"targets": ["k^2*a_1[2] - B[2]/m", "B[3]"]}}
     problem = read_problem({"family": families, **tables})
     masters = [*problem.masters, NamedIntegral("B", (1,))]
-    return Solution(problem, masters, decompose=matrix(problem, ["d", "1/m"], ["0", "2"]))
+    return solution_of(problem, masters, decompose=matrix(problem, ["d", "1/m"], ["0", "2"]))
 
 
 @pytest.fixture
 def only_sums(sums):
-    return replace(sums, decompose=None)
+    return changed(sums, decompose=None)
 
 
 @pytest.fixture(

@@ -7,6 +7,7 @@ import pytest
 
 from ffinx.errors import InputError
 from ffinx.output.formats import FORMATS, render
+from solutions import changed
 
 
 def test_text_of_a_family(bubble):
@@ -39,8 +40,11 @@ def test_text_keeps_forms_as_they_were_written(twist):
 
 
 def test_text_writes_a_form_that_has_no_text(twist):
-    left = tuple(replace(form, text="") for form in twist.problem.left)
-    assert "<-E*z_1^2/3 | 1> = 0" in render(replace(twist, problem=replace(twist.problem, left=left)), "text")
+    asked, *others = twist.problem.requests
+    asked = replace(asked, left=tuple(replace(form, text="") for form in asked.left))
+    assert "<-E*z_1^2/3 | 1> = 0" in render(
+        changed(twist, problem=twist.problem.asking(asked, *others)), "text"
+    )
 
 
 def test_masters_are_listed_by_sector(only_masters):

@@ -52,7 +52,9 @@ def test_pairings(twist):
 def test_a_long_result_loses_nothing_in_a_document(long):
     document = render(long, "latex")
     definition = document.partition(r"\mathcal{P}_{1} &= ")[2]
-    assert definition.count(" + ") + definition.count(" - ") + 1 == len(long.decompose[0][0].numerator)
+    assert definition.count(" + ") + definition.count(" - ") + 1 == len(
+        long.value("decompose")[0][0].numerator
+    )
     assert [document.count(f"(d - {k})") for k in range(1, 30)] == [1] * 29
 
 

@@ -9,9 +9,9 @@ import sympy
 from flint import fmpq
 from sympy.parsing.mathematica import parse_mathematica
 
-from ffinx.exact.request import Request
 from ffinx.output.formats import render
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
+from ffinx.solving.run import Run
 from ffinx.verify.results.compare import check_result
 from ffinx.verify.results.reader import read_result
 
@@ -123,7 +123,7 @@ def test_form_runs_the_statements_of_a_twist(tmp_path, twist, expression, value)
 
 @needs_form
 def test_form_takes_a_long_numerator_with_its_default_settings(tmp_path, long):
-    entry, point = long.decompose[0][0], [fmpq(31), fmpq(2), fmpq(5)]
+    entry, point = long.value("decompose")[0][0], [fmpq(31), fmpq(2), fmpq(5)]
     expected = Fraction(str(entry.numerator(*point) / entry.denominator(*point)))
     value = run_form(tmp_path, long, "bubble(2,1) - bubble(1,0)", {"d": 31, "m2": 2, "s": 5})
     assert value == f"{expected}*bubble(1,1)"
@@ -147,7 +147,7 @@ def test_form_runs_the_statements_of_sums(tmp_path, sums):
 def test_form_leaves_the_definition_of_a_master_as_it_is(tmp_path):
     family = {"loop_momenta": "k", "propagators": ["k^2 - m"]}
     problem = read_problem({"family": family, "masters": ["m*F[2]"], "decompose": {"targets": [[2], [1]]}})
-    assert run_form(tmp_path, Request(problem, "").answer(), "form(master(1))", {"m": 3}) == "3*F(2)"
+    assert run_form(tmp_path, Run(problem, "").answer(), "form(master(1))", {"m": 3}) == "3*F(2)"
 
 
 @needs_form
@@ -159,7 +159,7 @@ def test_form_gets_a_name_for_a_denominator_that_is_too_long(tmp_path):
         "masters": ["1/z"],
         "decompose": {"targets": [target]},
     }
-    solution, point = Request(read_problem(table), "").answer(), dict.fromkeys("stuvw", 1)
+    solution, point = Run(read_problem(table), "").answer(), dict.fromkeys("stuvw", 1)
     with pytest.warns(UserWarning, match=r"form\(factor\(n\)\) gives it"):
         assert run_form(tmp_path, solution, "form(factor(1))", point) == str(6**11 + 2)
         assert "den(factor(1))" in render(solution, "form")

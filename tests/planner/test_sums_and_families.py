@@ -9,9 +9,9 @@ import pytest
 import sympy
 
 from ffinx.errors import InputError
-from ffinx.exact.request import Request
 from ffinx.output.formats import render
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
+from ffinx.solving.run import Run
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*numerators complete")
 KINEMATICS = {"loop_momenta": "k", "external_momenta": "p", "scalar_products": {"p*p": "s"}}
@@ -31,7 +31,7 @@ def solved(request):
 
     def solve(family, targets=None, point=None, workdir=None, **keys):
         problem = read_problem({"family": family, "decompose": targets and {"targets": targets}, **keys})
-        answer = Request(replace(problem, method=request.param), "test", point).answer(workdir=workdir)
+        answer = Run(replace(problem, method=request.param), "test", point).answer(workdir=workdir)
         table = json.loads(render(answer, "json"))
         table["decompose"] = sympy.Matrix(table.get("decompose", []))
         table["derive"] = {name: sympy.Matrix(rows) for name, rows in table.get("derive", {}).items()}

@@ -14,7 +14,7 @@ from numba.core.registry import CPUDispatcher
 import ffinx
 from ffinx.algebra.groebner import leading_monomials
 from ffinx.cli import main
-from reconstruct.interpreter import GivenUp, Interpreter
+from reconstruct.jit.interpreter import GivenUp, Interpreter
 
 STARTERS = Path(ffinx.__file__).with_name("examples")
 

@@ -10,9 +10,9 @@ from ffinx.algebra.polynomials import context
 from ffinx.algebra.quotients import Quotient
 from ffinx.budget import Budget
 from ffinx.program.box import Box
-from ffinx.program.laurent import LaurentExpansion
+from ffinx.program.expansion import Expansion
 from ffinx.program.limit import leading_columns
-from ffinx.program.linear import coordinates, independent_rows
+from ffinx.program.linear.dense import coordinates, independent_rows
 from ffinx.program.program import finish
 from ffinx.program.tape import Tape, residue
 
@@ -62,7 +62,7 @@ def test_a_program_computes_what_was_recorded(seed, shorten):
 def test_the_laurent_expansion_is_the_exact_series(seed, depth):
     source, known = random_tape(random.Random(seed))
     target = Tape(1, Budget())
-    expansion = LaurentExpansion(source, np.array([[node for node, _ in known]], np.int32), target)
+    expansion = Expansion(source, np.array([[node for node, _ in known]], np.int32), target)
     for (node, function), column in zip(known, expansion.columns(depth), strict=True):
         lowest, series = laurent_series(function, depth)
         assert expansion.low[node] <= lowest

@@ -5,7 +5,7 @@ import pytest
 from flint import fmpq
 
 from ffinx.errors import InputError
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 from quotients import parse_quotient
 
 TRIANGLE = {

@@ -4,7 +4,7 @@ from importlib.resources import files
 import pytest
 
 from ffinx.errors import InputError
-from ffinx.reading.reader import load_problem, read_problem
+from ffinx.requests.reader import load_problem, read_problem
 
 TEXT = """\
 # Équation
@@ -67,4 +67,4 @@ def test_paths_that_hold_no_file(tmp_path, name):
 @pytest.mark.parametrize("name", ["sunrise", "gauss", "bessel", "bubble", "box", "double_box_cut", "kite"])
 def test_starter_problems_load_and_ask_for_something(name):
     problem = load_problem(files("ffinx") / "examples" / f"{name}.toml")
-    assert problem.targets or problem.left
+    assert problem.requests

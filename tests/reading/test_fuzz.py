@@ -8,7 +8,7 @@ from importlib.resources import files
 import pytest
 
 from ffinx.errors import FfinxError
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 WORDS = r"** -> (* *) *^ exp( Exp[ sqrt( E^ Power[ Subscript[ \[Mu] \[No] z z1 k p d s e 0 1 2 12 0.5 1e3"
 PIECES = [*"+-*/^()[]{},. \n\\`'_$−²₁γ½٣\0\u0301\ud800", *WORDS.split()]

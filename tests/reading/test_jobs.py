@@ -5,7 +5,7 @@ import pytest
 
 import ffinx
 from ffinx.errors import InputError
-from ffinx.reading.reader import load_problem, read_problem
+from ffinx.requests.reader import load_problem, read_problem
 
 FILES = {
     "config/kinematics.yaml": """\

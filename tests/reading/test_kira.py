@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from ffinx.errors import InputError
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 FAMILIES = """\
 integralfamilies:

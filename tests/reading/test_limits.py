@@ -2,7 +2,7 @@ import pytest
 
 from ffinx.errors import InputError, LimitError
 from ffinx.model.limits import Limits
-from ffinx.reading.reader import load_problem, read_problem
+from ffinx.requests.reader import load_problem, read_problem
 
 
 def problem(form, limits=None):

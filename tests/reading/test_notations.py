@@ -5,7 +5,7 @@ import re
 import pytest
 
 from ffinx.errors import InputError
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 BUBBLE = {
     "name": "bub",

@@ -8,7 +8,7 @@ import ffinx
 from ffinx.errors import InputError, LimitError
 from ffinx.model.families import sector_of
 from ffinx.reading.integrals.ranges import Range
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 from ffinx.verify.results.compare import check_result
 from ffinx.verify.results.reader import read_result
 

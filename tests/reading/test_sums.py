@@ -8,7 +8,7 @@ from flint import fmpq
 
 from ffinx.errors import InputError, LimitError
 from ffinx.model.families import NamedIntegral
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 BUBBLE = {
     "name": "bub",

@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 from ffinx.errors import InputError
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 from quotients import parse_quotient
 
 
@@ -77,13 +77,15 @@ def test_the_zero_form_has_no_terms_and_keeps_its_text():
 
 def test_absent_tables_are_none():
     read = problem(derive={"wrt": "s"}, intersect=None)
-    assert (read.left, read.right, read.charts, read.targets, read.wrt) == (None, None, None, None, ("s",))
+    assert (len(read.requests), read.targets, read.wrt) == (1, None, ("s",))
 
 
 def test_charts():
     intersect = {"left": 1, "right": 1, "charts": [["s + x*y", "1/y"]]}
     read = problem("x^a y^b (x + y - s)^c", "x, y", intersect=intersect)
-    assert read.charts == (tuple(parse_quotient(text, read.twist.ring) for text in ["s + x*y", "1/y"]),)
+    assert read.requests[0].charts == (
+        tuple(parse_quotient(text, read.twist.ring) for text in ["s + x*y", "1/y"]),
+    )
 
 
 def test_sympy_expressions_read_as_their_text():
@@ -98,7 +100,7 @@ def test_sympy_expressions_read_as_their_text():
 
 def test_text_input_imports_nothing_slow():
     script = (
-        "import sys; from ffinx.reading.reader import read_problem;"
+        "import sys; from ffinx.requests.reader import read_problem;"
         "read_problem({'variables': ['z'], 'twist': 'z^a'});"
         "print(*{'sympy', 'yaml'} & set(sys.modules))"
     )

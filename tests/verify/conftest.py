@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import ffinx
-from ffinx.reading.reader import load_problem, read_problem
+from ffinx.requests.reader import load_problem, read_problem
 
 CONIC = "z1^2 + z2^2 - s"
 TABLES = {

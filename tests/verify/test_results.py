@@ -8,7 +8,7 @@ import pytest
 from ffinx.errors import InputError
 from ffinx.exact.solve import checked_plan, solve, solve_at
 from ffinx.output.formats import render
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 from ffinx.verify.results.compare import check_result
 from ffinx.verify.results.reader import read_result
 
@@ -68,7 +68,7 @@ def solutions(problem_named):
 def test_our_own_output_passes_and_fails_once_an_entry_is_wrong(solutions, name, format):
     for solution in solutions(name):
         assert set(statuses(solution.problem, render(solution, format)).values()) == {"passed"}
-        table = "intersect" if solution.intersect else "decompose"
+        table = "intersect" if solution.value("intersect") else "decompose"
         first, second = getattr(solution, table)
         faulty = replace(solution, **{table: [first, [first[0], *second[1:]]]})
         outcomes = compared(solution.problem, render(faulty, format))
@@ -113,7 +113,7 @@ def test_a_result_on_other_masters(problem_named):
 
 
 def test_masters_that_are_too_few_fail(problem_named):
-    bare = replace(problem_named("bubble"), masters=(), targets=None, wrt=None)
+    bare = replace(problem_named("bubble"), masters=(), requests=())
     assert statuses(bare, '{"masters": [[1, 0]]}') == {"masters": "failed"}
     assert statuses(bare, "{bubble[2,0], bubble[1,1]}") == {"masters": "passed"}
     outcomes = compared(problem_named("bubble"), '{"masters": [[1, 1]]}')
@@ -211,7 +211,7 @@ def test_a_typed_matrix(text):
 
 def test_a_typed_matrix_finds_its_table(solutions):
     solution = solutions("bubble")[0]
-    text = str([list(map(str, row)) for row in solution.derive["m2"]]).replace("'", "")
+    text = str([list(map(str, row)) for row in solution.value("derive")["m2"]]).replace("'", "")
     assert statuses(solution.problem, text) == {"derive": "passed", "the rest": "skipped"}
     assert len(findings(solution.problem, f"-{text}")) == 3
 

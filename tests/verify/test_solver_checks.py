@@ -1,5 +1,6 @@
 import random
 from dataclasses import replace
+from math import prod
 
 import numpy as np
 import pytest
@@ -13,31 +14,34 @@ from ffinx.program.recording import ONE
 from ffinx.projection.twists import decomposition
 from ffinx.psi.numbers import Numbers
 from ffinx.psi.residues import ResiduePairer
+from ffinx.requests.decompose import Decompose
+from ffinx.requests.derive import Derive
+from ffinx.trials.trial import Trial
 from ffinx.verify.solver import suite
-from ffinx.verify.solver.trial import Trial
 
 ONE_VARIABLE = {"variable order"}
 
 
 def outcome(name, problem, plan=None, seconds=600):
     trial = Trial(problem, plan or checked_plan(problem), seconds, random.Random(1))
-    return suite.run_check(name, trial)
+    own = {key: check for request in problem.requests for key, check in request.own_checks().items()}
+    return suite.run_check(name, (suite.CHECKS | own)[name], trial)
 
 
 def transposed(plan, table):
     """The plan with the first matrix of a table transposed."""
     outputs, start = plan.program.outputs.copy(), 0
-    for block in plan.blocks:
-        place = slice(start, start := start + block.rows * block.columns)
-        if block.table == table:
-            outputs[place] = outputs[place].reshape(block.rows, block.columns).T.ravel()
+    for each in plan.tables:
+        place = slice(start, start := start + prod(each.shape))
+        if each.key == table:
+            outputs[place] = outputs[place].reshape(each.shape).T.ravel()
             return replace(plan, program=replace(plan.program, outputs=outputs))
     raise AssertionError(table)
 
 
 @pytest.fixture
 def with_derivatives(problem_named):
-    return replace(problem_named("double_box_cut"), targets=None, wrt=("s",))
+    return problem_named("double_box_cut").asking(Derive(("s",)))
 
 
 @pytest.mark.parametrize(
@@ -84,7 +88,7 @@ def test_residues_fail_on_a_wrong_trace(problem_named, monkeypatch):
         self.trace_form = tape.plus(self.trace_form, self.trace_form)
 
     problem = problem_named("cubic")
-    problem = replace(problem, targets=problem.left, left=None, right=None)
+    problem = problem.asking(Decompose(problem.requests[0].left))
     plan = checked_plan(problem)
     monkeypatch.setattr(Numbers, "__init__", doubled)
     assert outcome("residues", problem, plan).status == "failed"
@@ -163,7 +167,7 @@ def test_the_quadratic_relation_fails_on_a_wrong_derivative(problem_named, monke
     assert outcome("quadratic relation", problem_named("quadric")).status == "failed"
 
 
-@pytest.mark.parametrize("check", suite.CHECKS)
+@pytest.mark.parametrize("check", [*suite.CHECKS, "operator"])
 def test_a_check_without_time_is_skipped(problem_named, check):
     name = {"delta forms": "delta", "operator": "period"}.get(check, "quadric")
     found = outcome(check, problem_named(name), seconds=0)

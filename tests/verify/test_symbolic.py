@@ -9,7 +9,7 @@ from ffinx.exact.symbolic import solve_symbolically
 from ffinx.model.limits import Limits
 from ffinx.program.box import Box
 from ffinx.psi.residues import ResiduePairer
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_takes_no_probe_and_reconstructs_nothing(problem_named, monkeypatch):
     monkeypatch.delattr(Box, "__call__")
     monkeypatch.delattr(reconstruct, "reconstruct")
     solution = solve_symbolically(problem_named("sunrise"))
-    assert str(solution.intersect[0][0]) == "g3/(g1*g2*(g1 + g2 + g3))"
+    assert str(solution.value("intersect")[0][0]) == "g3/(g1*g2*(g1 + g2 + g3))"
     assert (solution.probes, solution.primes) == (0, 0)
 
 
@@ -35,7 +35,7 @@ def test_intersection_numbers_do_not_come_from_the_kernel(problem_named, monkeyp
     monkeypatch.setattr(
         ResiduePairer, "residues", lambda self, *given: self.tape.negative(pair(self, *given))
     )
-    assert solve(problem, checked_plan(problem)).intersect != right.intersect
+    assert solve(problem, checked_plan(problem)).value("intersect") != right.value("intersect")
     assert solve_symbolically(problem) == right
 
 
@@ -43,7 +43,7 @@ def test_a_problem_without_parameters():
     forms = {"left": "1/z", "right": "1/z"}
     table = {"variables": ["z"], "twist": "z^(1/3) * (1 - z)^(1/2)", "intersect": forms}
     solution = solve_symbolically(read_problem(table | {"masters": "1/z", "decompose": {"targets": "1"}}))
-    assert (str(solution.intersect[0][0]), str(solution.decompose[0][0])) == ("9/5", "2/11")
+    assert (str(solution.value("intersect")[0][0]), str(solution.value("decompose")[0][0])) == ("9/5", "2/11")
 
 
 @pytest.mark.parametrize("name", ["sunrise", "quadric"])

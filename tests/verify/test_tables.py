@@ -7,9 +7,9 @@ import pytest
 
 import ffinx
 from ffinx.errors import InputError
-from ffinx.exact.survey import find_masters
 from ffinx.output.formats import render
-from ffinx.reading.reader import read_problem
+from ffinx.requests.reader import read_problem
+from ffinx.solving.survey import find_masters
 from ffinx.verify.results.compare import check_result
 from ffinx.verify.results.reader import read_result
 from ffinx.verify.solver.suite import check_solver

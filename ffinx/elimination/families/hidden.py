@@ -12,7 +12,7 @@ from ffinx.elimination.check import Check
 from ffinx.elimination.identities import Equations
 from ffinx.elimination.selection import System
 from ffinx.elimination.solution import Combinations, select_for, solve
-from ffinx.program.linear import identity, independent_samples
+from ffinx.program.linear.dense import identity, independent_samples
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 

@@ -18,11 +18,11 @@ from ffinx.elimination.identities import Identities
 from ffinx.elimination.point import Point
 from ffinx.elimination.selection import System
 from ffinx.elimination.solution import Combinations, select_for, solve
-from ffinx.errors import CheckError, MethodError
+from ffinx.errors import BeyondMethodError, CheckError
 from ffinx.family.sectors import SectorCounter
 from ffinx.model.families import Family, Integral, Quantity, Sector, sector_number
 from ffinx.model.problems import FamilyProblem
-from ffinx.program.linear import identity, independent_rows
+from ffinx.program.linear.dense import identity, independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 
@@ -44,7 +44,7 @@ class _Reduction:
         self.tape, self.size, self.point = tape, len(family.propagators), Point()
         self.family, self.templates = family, Templates(tape, family)
         if self.size > MOST_LINES:
-            raise MethodError(f"elimination takes at most {MOST_LINES} propagators")
+            raise BeyondMethodError(f"elimination takes at most {MOST_LINES} propagators")
         counter, self.tops = SectorCounter(family, budget.tick), tops
         budget.begin("finding the sectors")
         sectors = counter.nonzero_sectors(self.tops, family.cut)

@@ -12,9 +12,9 @@ import numpy as np
 
 from ffinx.algebra.quotients import Quotient
 from ffinx.elimination.identities import CONSTANT, Template
-from ffinx.errors import MethodError
+from ffinx.errors import BeyondMethodError
 from ffinx.model.families import Family
-from ffinx.program.linear import coordinates, identity, relations
+from ffinx.program.linear.dense import coordinates, identity, relations
 from ffinx.program.recording import MINUS_ONE, Nodes
 from ffinx.program.tape import Tape
 
@@ -56,7 +56,7 @@ class Templates:
         quadratic, constants, gram = self._nodes(lambda function: function.derivative(index))
         solutions = relations(tape, np.vstack([self._changes_of_gram(), tape.negative(gram).reshape(1, -1)]))
         if not solutions[:, -1].any():
-            raise MethodError(f"no motion of the external momenta changes {parameter} and nothing else")
+            raise BeyondMethodError(f"no motion of the external momenta changes {parameter} and nothing else")
         changes = tape.plus(
             self._action(solutions[-1, :-1]),
             tape.product(quadratic.reshape(self._size, -1), self._products.reshape(-1, self._size + 1)),

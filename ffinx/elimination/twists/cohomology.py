@@ -19,7 +19,7 @@ from ffinx.elimination.selection import Selection, System
 from ffinx.elimination.solution import random_combination, solve
 from ffinx.elimination.twists.templates import Templates
 from ffinx.model.twists import Form
-from ffinx.program.linear import identity
+from ffinx.program.linear.dense import identity
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 

@@ -17,7 +17,7 @@ from ffinx.elimination.twists.templates import Templates
 from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form
 from ffinx.program.limit import leading_columns
-from ffinx.program.linear import independent_rows
+from ffinx.program.linear.dense import independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from ffinx.twist.boundaries import Boundary

@@ -20,7 +20,7 @@ from ffinx.bases.integrals import simplicity
 from ffinx.errors import CheckError
 from ffinx.family.baikov import Baikov
 from ffinx.model.families import Family, Integral, Sector, sector_of
-from ffinx.program.linear import independent_rows
+from ffinx.program.linear.dense import independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.projection.families.hidden import HiddenMasters
 from ffinx.projection.families.openings import MANY_VARIABLES, Cuts, Openings, located, unless_refused, where

@@ -10,7 +10,7 @@ import numpy as np
 
 from ffinx.bases.integrals import simple_integrals, simplicity
 from ffinx.model.families import Integral, Sector, sector_of
-from ffinx.program.linear import independent_samples
+from ffinx.program.linear.dense import independent_samples
 from ffinx.projection.families.openings import Cuts, Openings, located
 from ffinx.projection.functionals import Functionals
 

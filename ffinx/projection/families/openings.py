@@ -7,8 +7,7 @@ from functools import partial
 from typing import TypeAlias
 
 from ffinx.algebra.polynomials import Polynomial
-from ffinx.budget import BudgetError
-from ffinx.errors import MethodError
+from ffinx.errors import MethodError, TimeError
 from ffinx.family.baikov import Baikov
 from ffinx.family.sectors import sector_counts
 from ffinx.model.families import Family, Integral, Sector
@@ -110,10 +109,12 @@ def located(cut: Sector, twist: Twist) -> Iterator[None]:
     """Adds the cut to the message of a refusal."""
     try:
         yield
+    except TimeError:
+        raise
     except MethodError as error:
-        if type(error) is BudgetError:
-            raise
-        raise type(error)(f"{where(cut)}, with {len(twist.ring.variables)} variables left, {error}") from None
+        raise error.reworded(
+            f"{where(cut)}, with {len(twist.ring.variables)} variables left, {error}"
+        ) from None
 
 
 @contextmanager
@@ -121,6 +122,7 @@ def unless_refused() -> Iterator[None]:
     """A refusal ends the block and the work goes on after it, unless the time is up."""
     try:
         yield
-    except MethodError as error:
-        if type(error) is BudgetError:
-            raise
+    except TimeError:
+        raise
+    except MethodError:
+        pass

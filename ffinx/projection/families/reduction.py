@@ -12,8 +12,7 @@ from ffinx.bases.basis import Decomposition
 from ffinx.bases.families import decompose_family
 from ffinx.bases.integrals import simple_integrals, simplicity
 from ffinx.bases.routes import Combination, Coordinates
-from ffinx.budget import BudgetError
-from ffinx.errors import FfinxError, MethodError
+from ffinx.errors import BeyondMethodError, FfinxError, RunLimitError
 from ffinx.family.baikov import Baikov
 from ffinx.family.divergences import Divergences
 from ffinx.family.numeric import with_values
@@ -41,7 +40,7 @@ def reduce_family(
     if point and fixed and not _may_hide_a_pole(problem, point, free):
         try:
             return decompose_family(problem, workspace.tape, partial(_Reduction, workspace, fixed), fixed)
-        except BudgetError:
+        except RunLimitError:
             raise
         except (FfinxError, ZeroDivisionError):
             workspace.pairings.clear()
@@ -73,10 +72,12 @@ class _Reduction:
             family = replace(family, cut=frozenset())
             self.counts = sector_counts(family, tops, workspace.budget.tick)
             if Divergences(family).first(tops, workspace.budget.tick):
-                raise MethodError("the cut hides masters, and without it the dimension does not regulate all")
+                raise BeyondMethodError(
+                    "the cut hides masters, and without it the dimension does not regulate all"
+                )
         self.family, general = family, replace(general, cut=family.cut)
         if family != general and self.counts != sector_counts(general, tops, workspace.budget.tick):
-            raise MethodError("the kinematics are special")
+            raise BeyondMethodError("the kinematics are special")
 
     def candidates(self, needs_dots: Callable[[Sector], bool]) -> list[Integral]:
         self.tops = [

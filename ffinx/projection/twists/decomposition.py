@@ -9,7 +9,7 @@ from ffinx.algebra.polynomials import Polynomial
 from ffinx.bases.basis import Basis, Decomposition
 from ffinx.bases.twists import dependent_master
 from ffinx.charts.coordinates import has_free_frame
-from ffinx.errors import InputError, MethodError
+from ffinx.errors import BeyondMethodError, InputError
 from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form, Twist
 from ffinx.projection.attempts import Approach
@@ -21,7 +21,7 @@ from ffinx.twist.variety import expected_masters, singular_polynomials, whole_po
 
 
 def decompose_twist(workspace: Workspace, problem: TwistProblem) -> Decomposition[Form]:
-    """Targets and derivatives on the masters, by the master decomposition formula (eq:masterdeco)."""
+    """Targets and derivatives, by the master decomposition formula (arXiv:2209.01997, §2.2)."""
     twist, whole = _without_whole_powers(problem.twist)
     listed, targets, wrt = list(problem.masters), list(problem.targets or ()), problem.wrt or ()
 
@@ -41,13 +41,13 @@ def decompose_twist(workspace: Workspace, problem: TwistProblem) -> Decompositio
     forms = moved(known + targets + derivatives)
     rows = functionals.of(forms)
     if not functionals.has_one_limit(forms, rows):
-        raise MethodError("the coefficients have no limit: it depends on how the regulators go to zero")
+        raise BeyondMethodError("the coefficients have no limit: it depends on how the regulators go to zero")
     basis = Basis(workspace.tape, rows[: len(listed)], rows[len(listed) : len(known)])
     if basis.dependent is not None:
         raise _dependence(functionals, listed, basis.dependent)
     masters = [*range(len(listed)), *(len(listed) + i for i in basis.added)]
     if len(masters) < expected or (len(masters) > expected and len(functionals.poles) > len(poles)):
-        raise MethodError(
+        raise BeyondMethodError(
             f"the limit of the regulators leaves {len(masters)} masters where {expected} are expected"
         )
     first = len(known) + len(targets)
@@ -56,7 +56,9 @@ def decompose_twist(workspace: Workspace, problem: TwistProblem) -> Decompositio
         *(first + k * len(known) + i for k in range(len(wrt)) for i in masters),
     ]
     if not basis.spans(rows[wanted]):
-        raise MethodError("the coefficients have no limit as the regulators go to zero: a master is missing")
+        raise BeyondMethodError(
+            "the coefficients have no limit as the regulators go to zero: a master is missing"
+        )
     coefficients = basis.coefficients(rows[wanted])
     matrices = np.split(coefficients[len(targets) :], len(wrt)) if wrt else []
     return Decomposition([known[i] for i in masters], coefficients[: len(targets)], matrices)
@@ -65,7 +67,7 @@ def decompose_twist(workspace: Workspace, problem: TwistProblem) -> Decompositio
 def _dependence(functionals: Functionals, listed: list[Form], culprit: int) -> Exception:
     fault = dependent_master(listed, culprit)
     if functionals.independent_while_regulated(range(culprit + 1)):
-        return MethodError(
+        return BeyondMethodError(
             f"the coefficients have no limit as the regulators go to zero, since then {fault}; choose another"
         )
     return InputError(f"{fault}; remove it or choose another")
@@ -76,7 +78,9 @@ def _without_whole_powers(twist: Twist) -> tuple[Twist, list[tuple[Polynomial, i
     twist, whole = without_constants(twist), whole_powers(twist)
     kept = [i for i, exponent in enumerate(twist.exponents) if exponent.integer() is None]
     if not kept and not twist.has_exponential:
-        raise MethodError("the twist is a rational function of the variables, so there is no ψ to solve for")
+        raise BeyondMethodError(
+            "the twist is a rational function of the variables, so there is no ψ to solve for"
+        )
     factors, exponents = tuple(twist.factors[i] for i in kept), tuple(twist.exponents[i] for i in kept)
     return replace(twist, factors=factors, exponents=exponents), whole
 
@@ -89,7 +93,9 @@ def _approaches(
 
     def approach(extra: list[Polynomial], dimension: int) -> Approach:
         if dimension < 0:
-            raise MethodError("the twist has cohomology below the highest degree, which residues do not see")
+            raise BeyondMethodError(
+                "the twist has cohomology below the highest degree, which residues do not see"
+            )
         return Approach(poles + extra, dimension, lambda: TwistPool(ring, poles, extra, dimension))
 
     # 1. The given coordinates keep the polynomials sparse.
@@ -106,5 +112,5 @@ def _approaches(
 def _dimension(workspace: Workspace, twist: Twist, poles: list[Polynomial]) -> int:
     """The number of critical points of log u, for generic exponents on the poles."""
     if (count := expected_masters(twist, poles, workspace.budget.tick)) is None:
-        raise MethodError("residues decompose with an exponential only if there is just one variable")
+        raise BeyondMethodError("residues decompose with an exponential only if there is just one variable")
     return count

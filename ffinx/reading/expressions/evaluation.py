@@ -60,7 +60,7 @@ class Evaluator:
         except ZeroDivisionError:
             raise self.expression.error(node.start, "division by zero", PoleError) from None
         except FfinxError as error:
-            raise self.expression.error(node.start, str(error), type(error)) from None
+            raise self.expression.locate(node.start, error) from None
 
     def integer(self, node: Node) -> int:
         """The value of an exponent or an index, which does not depend on the field."""

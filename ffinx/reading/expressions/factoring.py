@@ -1,23 +1,19 @@
 """Factor a user's polynomial without risk to the interpreter.
 
-FLINT cannot be interrupted, and aborts when memory runs out. A few characters, such as x^9999 - y^9998*z,
-can ask too much of it, so any polynomial that is not plainly small is factored in another process.
+A few characters, such as x^9999 - y^9998*z, can ask too much of FLINT, so any polynomial that is not plainly
+small is factored in another process.
 """
 
-import os
-import pickle
-import subprocess
-import sys
-from contextlib import suppress
+from functools import partial
 from math import comb, prod
 
 from flint import fmpq
 
-from ffinx.algebra.polynomials import Polynomial, context, factorize
+from ffinx.algebra.polynomials import Polynomial, factorize
+from ffinx.apart import apart
 from ffinx.model.limits import Limits
 
 _SMALL_DEGREE, _SMALL_TERMS, _SMALL_BITS = 64, 20_000, 1_000
-_INTERPRETER_MEGABYTES = 500
 
 
 def dense_terms(degrees: list[int], total_degree: int) -> int:
@@ -39,33 +35,18 @@ def factorize_within(
         return factorize(polynomial)
     ring, what = polynomial.context(), f"factoring a polynomial of degree {degree}"
     try:
-        worker = subprocess.run(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            input=pickle.dumps((ring.nvars(), str(polynomial), limits)),
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            capture_output=True,
-            timeout=min(seconds, 10**6),
-            check=True,
-        )
-    except subprocess.TimeoutExpired:
+        number, factors = apart(partial(_as_text, polynomial, limits), seconds, limits.reading_megabytes)
+    except TimeoutError:
         raise limits.error("reading_seconds", what) from None
-    except subprocess.CalledProcessError:
+    except MemoryError:
         raise limits.error("reading_megabytes", what) from None
-    number, factors = pickle.loads(worker.stdout)
     if factors is None:
         raise limits.error("terms", f"the result of {what}")
     return number, [(Polynomial(text, ring), multiplicity) for text, multiplicity in factors]
 
 
-def serve() -> None:
-    """The other process: a polynomial on standard input, and its factors on standard output."""
-    size, text, limits = pickle.load(sys.stdin.buffer)
-    with suppress(ImportError, OSError, OverflowError, ValueError):  # not every system has these bounds
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        memory = (_INTERPRETER_MEGABYTES + limits.reading_megabytes) << 20
-        resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
-    number, factors = factorize(Polynomial(text, context(size)))
+def _as_text(polynomial: Polynomial, limits: Limits) -> tuple[fmpq, list[tuple[str, int]] | None]:
+    """The factors in a form that can leave their process, unless they are too long."""
+    number, factors = factorize(polynomial)
     fits = sum(len(factor) for factor, _ in factors) <= limits.terms
-    pickle.dump((number, [(str(f), power) for f, power in factors] if fits else None), sys.stdout.buffer)
+    return number, [(str(factor), power) for factor, power in factors] if fits else None

@@ -15,7 +15,7 @@ from typing import TypeAlias
 
 from flint import fmpz
 
-from ffinx.errors import FfinxError, InputError, LimitError
+from ffinx.errors import FfinxError, InputError
 from ffinx.model.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
 from ffinx.reading.expressions.tokens import Token, tokenize
 from ffinx.reading.expressions.tree import (
@@ -124,7 +124,7 @@ class _Parser:
         return self.source.error(self.next.start, f"expected {wanted}, but found {found}")
 
     def past_limit(self, token: Token, name: str, what: str) -> FfinxError:
-        return self.source.error(token.start, str(self.limits.error(name, what)), LimitError)
+        return self.source.locate(token.start, self.limits.error(name, what))
 
     def whole(self) -> Node:
         tree = self.sum()
@@ -256,7 +256,7 @@ class _Parser:
             try:
                 return spelled(token.start, *arguments)
             except InputError as error:
-                raise self.source.error(token.start, str(error)) from None
+                raise self.source.locate(token.start, error) from None
         if name in ("exp", "sqrt") and self.next.kind in _OPERAND_STARTS:
             raise self.unexpected(f"'(' after {name}")
         if self.next.kind == "(" and self.looks_like_call(name):

@@ -108,6 +108,10 @@ class Source:
         """The source with another text, in which all that is kept has kept its place."""
         return Source(text, self.where, written=self.text if self.written is None else self.written)
 
+    def locate(self, offset: int, error: FfinxError) -> FfinxError:
+        """The same failure, with its place in this text."""
+        return error.reworded(str(self.error(offset, str(error))))
+
     def error(self, offset: int, message: str, kind: type[FfinxError] = InputError) -> FfinxError:
         """An error that shows the text around `offset`, with a mark under that place."""
         if self.written is not None:

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from ffinx.family.symanzik import Symanzik
-from ffinx.model.families import Family, NamedIntegral, Sector, sector_of
+from ffinx.model.families import Family, NamedIntegral, Quantity, Sector, sector_of
 from ffinx.model.limits import Limits
 from ffinx.model.problems import FamilyProblem
 from ffinx.reading.families.kinematics import Rule
@@ -17,8 +17,8 @@ from ffinx.reading.integrals.lists import ListReader
 from ffinx.reading.integrals.quantities import evaluate_lists, kept_spellings, uses_eliminated
 from ffinx.reading.integrals.ranges import expand_ranges, read_range
 from ffinx.reading.integrals.written import Written, WrittenSum
-from ffinx.reading.operator import operand, read_operator
-from ffinx.reading.sources.entries import read_expression, read_names, read_wrt
+from ffinx.reading.reading import Later, Reading, Targets
+from ffinx.reading.sources.entries import read_expression, read_names
 from ffinx.reading.sources.keys import Entry
 
 _KINEMATICS_KEYS = ("loop_momenta", "external_momenta", "scalar_products")
@@ -34,46 +34,58 @@ FAMILY_KEYS = (
 )
 
 
-def read_family_problem(root: Entry, folder: Path, limits: Limits) -> FamilyProblem:
-    tables = root["family"].some("family")
-    families = [_read_family(table, tables[0], folder, limits) for table in tables]
-    if repeated := [name for name, count in Counter(each.name for each in families).items() if count > 1]:
-        raise root["family"].error(f"several families are called {repeated[0]}; give each its own name")
-    reader = ListReader(families, limits, of_kira=any(table["kira"].given for table in tables))
-    listed = reader.read(root["masters"], folder)
-    if root["masters"].given and reader.file_of(root["masters"], folder):
-        listed = _without_idle_integrals(listed, families, root["masters"])
-    wanted, selected = _read_targets(root["decompose"], reader, families, folder, limits)
-    dimensions = [table["dimension"] for table in tables]
-    lists = [listed, wanted, reader.read(operand(root), folder)]
-    (family, *others), (masters, targets, operands) = evaluate_lists(families, dimensions, lists, limits)
-    if twice := [master for master, count in Counter(masters).items() if count > 1]:
-        raise root["masters"].error(
-            f"{list(twice[0]) if isinstance(twice[0], tuple) else twice[0]} is listed twice"
+class FamilyReading(Reading[FamilyProblem]):
+    def __init__(self, root: Entry, folder: Path, limits: Limits) -> None:
+        self._root, self._folder, self._limits = root, folder, limits
+        self._tables = tables = root["family"].some("family")
+        self._families = families = [_read_family(table, tables[0], folder, limits) for table in tables]
+        if repeated := [name for name, count in Counter(each.name for each in families).items() if count > 1]:
+            raise root["family"].error(f"several families are called {repeated[0]}; give each its own name")
+        self._reader = ListReader(families, limits, of_kira=any(table["kira"].given for table in tables))
+        listed = self._reader.read(root["masters"], folder)
+        if root["masters"].given and self._reader.file_of(root["masters"], folder):
+            listed = _without_idle_integrals(listed, families, root["masters"])
+        self._lists = [listed]
+
+    def items(self, entry: Entry) -> Later[tuple[Quantity, ...]]:
+        return self._later(self._reader.read(entry, self._folder))
+
+    def one(self, entry: Entry) -> Later[tuple[Quantity, ...]]:
+        """A list of indices is one integral."""
+        indices = not any(isinstance(item.value, str) or item.is_list() for item in entry.items())
+        return self.items(replace(entry, value=[entry.value]) if indices else entry)
+
+    def targets(self, entry: Entry) -> Later[Targets]:
+        written, selected = _read_targets(entry, self._reader, self._families, self._folder, self._limits)
+        values = self._later(written)
+        return lambda: Targets(values(), selected)
+
+    def finish(self) -> None:
+        root, lists, dimensions = self._root, self._lists, [table["dimension"] for table in self._tables]
+        (family, *others), self._values = evaluate_lists(self._families, dimensions, lists, self._limits)
+        if twice := [master for master, count in Counter(self._values[0]).items() if count > 1]:
+            shown = list(twice[0]) if isinstance(twice[0], tuple) else twice[0]
+            raise root["masters"].error(f"{shown} is listed twice")
+        self.problem = FamilyProblem(
+            family,
+            tuple(others),
+            masters=self._values[0],
+            limits=self._limits,
+            spellings=kept_spellings(lists, root.source),
+            once_misread=self._reader.once_misread or uses_eliminated(lists, self._families),
         )
-    wrt = read_wrt(root["derive"], family.ring.parameters, family.dimension_parameters)
-    operator = read_operator(root, operands, family.ring.parameters, family.dimension_parameters)
-    return FamilyProblem(
-        family,
-        masters,
-        targets or None,
-        wrt,
-        limits,
-        selected=selected,
-        operator=operator,
-        others=tuple(others),
-        spellings=kept_spellings(lists, root.source),
-        once_misread=reader.once_misread or uses_eliminated(lists, families),
-    )
+        self.in_exponents = family.dimension_parameters
+
+    def _later(self, written: list[Written]) -> Later[tuple[Quantity, ...]]:
+        place = len(self._lists)
+        self._lists.append(written)
+        return lambda: self._values[place]
 
 
 def _read_targets(
-    table: Entry, reader: ListReader, families: Sequence[Family], folder: Path, limits: Limits
+    entry: Entry, reader: ListReader, families: Sequence[Family], folder: Path, limits: Limits
 ) -> tuple[list[Written], bool]:
     """The targets, and whether ranges gave any. Those follow the ones that are listed."""
-    if not table.given:
-        return [], False
-    entry = table["targets"]
     ranges = [read_range(item, families) for item in entry.items() if isinstance(item.value, Mapping)]
     if not ranges:
         if not (targets := reader.read(entry, folder, tables=True)):

@@ -72,7 +72,7 @@ class LoneReader:
                     self.integral(families[head], tuple(Entry(n, "index").integer() for n in numbers))
                 )
             except FfinxError as error:
-                raise source.error(match.start(), str(error), type(error)) from None
+                raise source.locate(match.start(), error) from None
         return integrals
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ffinx.errors import InputError
-from ffinx.model.families import Family
+from ffinx.model.families import Family, Quantity
 from ffinx.model.limits import DEFAULT_LIMITS, Limits
 from ffinx.model.problems import FamilyProblem
 from ffinx.reading.expressions.tree import Source
@@ -52,8 +52,8 @@ class _List(NamedTuple):
     family: str | None
 
 
-def load_job(path: Path) -> FamilyProblem:
-    """`path` is the job file, or its folder."""
+def load_job(path: Path) -> tuple[FamilyProblem, tuple[Quantity, ...]]:
+    """A problem with no request yet, and its targets. `path` is the job file, or its folder."""
     if os.path.isdir(path) and not os.path.exists(path := path / "jobs.yaml"):
         raise InputError(
             f"{path.parent}: cannot be read; expected a problem file, or a folder with a jobs.yaml"
@@ -104,7 +104,7 @@ class _Reading:
         nested = selection["extra_relations"]
         self._relations += map(self._file, (nested if nested.given else job["extra_relations"]).items())
 
-    def problem(self, jobs: Entry) -> FamilyProblem:
+    def problem(self, jobs: Entry) -> tuple[FamilyProblem, tuple[Quantity, ...]]:
         if not (self._ranges or self._targets):
             raise jobs.error("no job reduce_sectors selects any integrals")
         limits = self._limits
@@ -128,18 +128,17 @@ class _Reading:
         (family, *others), (targets, masters, relations) = evaluate_lists(
             families, [Entry(None, jobs.source)], lists, limits
         )
-        return FamilyProblem(
+        problem = FamilyProblem(
             family,
-            masters,
-            tuple(dict.fromkeys(targets)),
+            masters=masters,
             limits=limits,
-            selected=True,
             others=tuple(others),
             preferred=True,
             relations=tuple(self._config.with_scale(each, [family, *others]) for each in relations),
             spellings=kept_spellings(lists, jobs.source),
             once_misread=bool(self._relations) or self._has_tuples or uses_eliminated(lists, families),
         )
+        return problem, tuple(dict.fromkeys(targets))
 
     def _used_names(self) -> list[str]:
         """The families that the jobs or their files name, in the order of the configuration."""

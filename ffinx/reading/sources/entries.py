@@ -142,13 +142,8 @@ def _natural_order(name: str) -> tuple[str, str]:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
 
 
-def read_wrt(
-    derive: Entry, parameters: Collection[str], in_exponents: Collection[str]
-) -> tuple[str, ...] | None:
-    """The parameters of a `[derive]` or `[operator]` table, if there is one."""
-    if not derive.given:
-        return None
-    entry = derive["wrt"]
+def read_wrt(entry: Entry, parameters: Collection[str], in_exponents: Collection[str]) -> tuple[str, ...]:
+    """The parameters of derivatives."""
     if not (names := read_names(entry)):
         raise entry.expected("at least one parameter")
     for name in names:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ffinx.algebra.polynomials import Polynomial
+from ffinx.model.problems import Problem
 from ffinx.model.twists import DELTA, Form, Term, Twist
 from ffinx.reading.expressions.exact import Arithmetic, ExactEvaluator, Factored
+from ffinx.reading.expressions.parser import parse
 from ffinx.reading.expressions.tree import Call, Expression, Node, Number, Product, Sum, walk
 
 
@@ -22,6 +24,11 @@ def read_form(expression: Expression, arithmetic: Arithmetic) -> Form:
     """One term in lowest terms, with irreducible factors, or none for zero."""
     evaluator = ExactEvaluator(expression, arithmetic)
     return Form(_terms(evaluator, evaluator.value(expression.tree)), expression.text)
+
+
+def parse_form(text: str, problem: Problem, where: str = "master") -> Form:
+    """A form for a problem that is read already."""
+    return read_form(parse(text, where, problem.limits), Arithmetic(problem.ring, problem.limits))
 
 
 def read_dual_form(expression: Expression, arithmetic: Arithmetic, twist: Twist) -> Form:

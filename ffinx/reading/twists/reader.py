@@ -11,63 +11,72 @@ from ffinx.algebra.polynomials import Ring
 from ffinx.algebra.quotients import Quotient
 from ffinx.model.limits import Limits
 from ffinx.model.problems import TwistProblem
+from ffinx.model.twists import Form
 from ffinx.reading.expressions.exact import Arithmetic, quotient_value
 from ffinx.reading.expressions.tree import Expression, Name, names_in, walk
 from ffinx.reading.messages import blamed
-from ffinx.reading.operator import operand, read_operator
-from ffinx.reading.sources.entries import parameters_of, read_expression, read_names, read_wrt
+from ffinx.reading.reading import Later, Reading, Targets
+from ffinx.reading.sources.entries import parameters_of, read_expression, read_names
 from ffinx.reading.sources.files import refuse_file
 from ffinx.reading.sources.keys import Entry
 from ffinx.reading.twists.factors import TwistReader, euler_numbers
 from ffinx.reading.twists.forms import read_dual_form, read_form
 
 
-def read_twist_problem(root: Entry, folder: Path, limits: Limits) -> TwistProblem:
-    variables = read_names(root["variables"])
-    if not variables:
-        raise root["variables"].expected('the integration variables, such as ["z1", "z2"]')
-    limits.check("variables", len(variables), f"{root['variables'].where}: a count of {len(variables)}")
-    twist = read_expression(root["twist"], limits)
-    lists = {"masters": root["masters"].items(), "of": operand(root).items()}
-    for table, key in ("intersect", "left"), ("intersect", "right"), ("decompose", "targets"):
-        if root[table].given:
-            lists[key] = root[table][key].some("form")
-    written = {key: [read_expression(item, limits) for item in items] for key, items in lists.items()}
-    known = names_in(twist.tree).union(variables)
-    for key, items in lists.items():
-        for item, form in zip(items, written[key], strict=True):
+class TwistReading(Reading[TwistProblem]):
+    def __init__(self, root: Entry, folder: Path, limits: Limits) -> None:
+        self._root, self._folder, self._limits = root, folder, limits
+        self._variables = variables = read_names(root["variables"])
+        if not variables:
+            raise root["variables"].expected('the integration variables, such as ["z1", "z2"]')
+        limits.check("variables", len(variables), f"{root['variables'].where}: a count of {len(variables)}")
+        self._expressions = [read_expression(root["twist"], limits)]
+        self._masters = self.items(root["masters"])
+
+    def items(self, entry: Entry) -> Later[tuple[Form, ...]]:
+        forms = self._forms(entry)
+        return lambda: tuple(read_form(form, self._arithmetic) for form in forms)
+
+    def targets(self, entry: Entry) -> Later[Targets]:
+        entry.some("form")
+        forms = self.items(entry)
+        return lambda: Targets(forms())
+
+    def duals(self, entry: Entry) -> Later[tuple[Form, ...]]:
+        """At least one form of 1/u, where delta forms may stand."""
+        entry.some("form")
+        forms = self._forms(entry)
+        return lambda: tuple(read_dual_form(form, self._arithmetic, self.problem.twist) for form in forms)
+
+    def chart(self, entry: Entry) -> Later[tuple[Quotient, ...]]:
+        """The old variables as functions of new ones."""
+        wanted = f"a list with an expression for each of {', '.join(self._variables)}"
+        images = [read_expression(item, self._limits) for item in entry.exactly(len(self._variables), wanted)]
+        self._expressions += images
+        return lambda: _chart(entry, images, self._arithmetic)
+
+    def finish(self) -> None:
+        root, parameters = self._root, _parameters(self._expressions, self._variables)
+        self._limits.check(
+            "parameters", len(parameters), f"{root.where}: a count of {len(parameters)} parameters"
+        )
+        self._arithmetic = Arithmetic(Ring(self._variables, parameters), self._limits)
+        reader, masters = TwistReader(self._expressions[0], self._arithmetic), self._masters()
+        for entry, master in zip(root["masters"].items(), masters, strict=True):
+            if not master.terms:
+                raise entry.error("a master cannot be zero")
+        self.problem = TwistProblem(reader.twist, masters=masters, limits=self._limits)
+        self.in_exponents = reader.in_exponents
+
+    def _forms(self, entry: Entry) -> list[Expression]:
+        forms = [read_expression(item, self._limits) for item in entry.items()]
+        known = names_in(self._expressions[0].tree).union(self._variables)
+        for item, form in zip(entry.items(), forms, strict=True):
             if names_in(form.tree) - known:
-                refuse_file(
-                    item, folder, "only the integrals of a family can come from one, so list the forms"
-                )
-    chart_entries = _chart_entries(root["intersect"], variables)
-    charts = [[read_expression(item, limits) for item in chart.items()] for chart in chart_entries]
-
-    expressions = [twist, *(expression for group in [*written.values(), *charts] for expression in group)]
-    parameters = _parameters(expressions, variables)
-    limits.check("parameters", len(parameters), f"{root.where}: a count of {len(parameters)} parameters")
-    arithmetic = Arithmetic(Ring(variables, parameters), limits)
-
-    reader = TwistReader(twist, arithmetic)
-    right = written.pop("right", None)
-    forms = {key: tuple(read_form(form, arithmetic) for form in group) for key, group in written.items()}
-    if right:
-        forms["right"] = tuple(read_dual_form(form, arithmetic, reader.twist) for form in right)
-    for entry, master in zip(lists["masters"], forms["masters"], strict=True):
-        if not master.terms:
-            raise entry.error("a master cannot be zero")
-    changes = [_chart(entry, chart, arithmetic) for entry, chart in zip(chart_entries, charts, strict=True)]
-    return TwistProblem(
-        reader.twist,
-        masters=forms["masters"],
-        left=forms.get("left"),
-        right=forms.get("right"),
-        charts=tuple(changes) or None,
-        targets=forms.get("targets"),
-        wrt=read_wrt(root["derive"], parameters, reader.in_exponents),
-        limits=limits,
-        operator=read_operator(root, forms["of"], parameters, reader.in_exponents),
-    )
+                advice = "only the integrals of a family can come from one, so list the forms"
+                refuse_file(item, self._folder, advice)
+        self._expressions += forms
+        return forms
 
 
 def _parameters(expressions: Sequence[Expression], variables: tuple[str, ...]) -> tuple[str, ...]:
@@ -86,13 +95,6 @@ def _parameters(expressions: Sequence[Expression], variables: tuple[str, ...]) -
                 message = f"{node.name} looks like a product of variables; put * between them, or rename it"
                 raise expression.error(node.start, message)
     return parameters
-
-
-def _chart_entries(intersect: Entry, variables: tuple[str, ...]) -> list[Entry]:
-    charts = intersect["charts"].items() if intersect.given else []
-    for chart in charts:
-        chart.exactly(len(variables), f"a list with an expression for each of {', '.join(variables)}")
-    return charts
 
 
 def _chart(entry: Entry, expressions: list[Expression], arithmetic: Arithmetic) -> tuple[Quotient, ...]:

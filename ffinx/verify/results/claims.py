@@ -5,25 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from flint import nmod
 
 from ffinx.errors import InputError
-from ffinx.model.families import Quantity
 from ffinx.model.limits import Limits
-from ffinx.model.problems import Problem
-from ffinx.model.twists import Form
+from ffinx.model.tables import Item, Key
 from ffinx.reading.expressions.evaluation import Evaluator
-from ffinx.reading.expressions.tree import Call, Expression, Node
-from ffinx.verify.probes import Key
-
-# An integral, a sum of integrals, or the text of a form.
-Item: TypeAlias = Quantity | str
-
-
-def targets_of(problem: Problem) -> list[Item]:
-    return [target.text if isinstance(target, Form) else target for target in problem.targets or ()]
+from ffinx.reading.expressions.tree import Call, Expression, Node, names_in
 
 
 class Formula(NamedTuple):
@@ -74,12 +64,15 @@ class Result:
     matrix: Sequence[Sequence[Formula]] | None = None
     masters: list[Item] = field(default_factory=list)
     complete: bool = False
-    forms: dict[str, Form] = field(default_factory=dict)
     point: dict[str, Fraction] | None = None
     prime: int | None = None
     samples: list[Sample] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
     passed_over: dict[str, int] = field(default_factory=dict)
+
+    def add_entry(self, key: Key, row: int, column: int, formula: Formula) -> None:
+        self.entries.append(Entry(key, row, column, formula))
+        self.names |= names_in(formula.node)
 
     def pass_over(self, reason: str) -> None:
         self.passed_over[reason] = self.passed_over.get(reason, 0) + 1

@@ -2,24 +2,28 @@
 
 import random
 import time
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, permutations
+from math import prod
 from textwrap import shorten
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from flint import nmod
 
 from ffinx.budget import Progress
 from ffinx.errors import InputError
 from ffinx.model.families import IntegralSum
-from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.model.tables import MASTER, Item, Labels, Layout
+from ffinx.model.twists import Form
 from ffinx.reading.expressions.evaluation import PoleError
-from ffinx.verify.probes import DECOMPOSE, OPERATOR, Probe
-from ffinx.verify.report import Outcome, counted
-from ffinx.verify.results.claims import Entry, Item, Relation, Result, targets_of
+from ffinx.reading.messages import counted
+from ffinx.trials.probes import DECOMPOSE, Probe
+from ffinx.verify.report import Outcome
+from ffinx.verify.results.claims import Entry, Relation, Result
 from ffinx.verify.results.factors import constant_factor, symbolic_factor
-from ffinx.verify.results.operator import wrong_order
 from ffinx.verify.results.values import Claim, Reference, Sides
 
 PROBES = 3
@@ -44,7 +48,7 @@ def check_result(
     reference = Reference(problem, result, Probe.fresh(len(problem.parameters), draws), progress)
     if progress:
         progress("comparing", 0, None)
-    order = list(wrong_order(result, reference.plan))
+    order = list(_wrong_orders(reference))
     best: _Comparison | None = None
     for reading in _readings(reference):
         comparison = _Comparison(reference, reading, draws)
@@ -53,7 +57,22 @@ def check_result(
         if not best.differences:
             break
     assert best is not None
-    return [*_masters(reference), *best.outcomes(), *order, *_gaps(reference, best.claims, bool(order))]
+    return [
+        *_masters(reference),
+        *best.outcomes(),
+        *order,
+        *_gaps(reference, best.claims, {each.name for each in order}),
+    ]
+
+
+def _wrong_orders(reference: Reference) -> Iterator[Outcome]:
+    """An operator of another order fails whole, and its coefficients leave the result."""
+    result = reference.result
+    for table in (table for table in reference.plan.tables if table.has_orders):
+        others = [entry for entry in result.entries if entry.key != table.place]
+        if (theirs := len(result.entries) - len(others) - 1) not in (-1, ours := table.shape[1] - 1):
+            result.entries = others
+            yield Outcome(table.key, "failed", f"its order is {theirs}, and the least order is {ours}")
 
 
 def _readings(reference: Reference) -> Iterator[_Reading]:
@@ -81,16 +100,18 @@ def _readings(reference: Reference) -> Iterator[_Reading]:
 
 def _placed(reference: Reference) -> list[list[Claim]]:
     """A typed matrix in the place of each matrix of its shape. A flat list may be a column too."""
-    rows, blocks = reference.result.matrix or [], reference.plan.blocks
+    rows, tables = reference.result.matrix or [], reference.plan.tables
     shapes = [rows, [[formula] for formula in rows[0]]] if len(rows) == 1 and len(rows[0]) > 1 else [rows]
     placements: list[list[Claim]] = [
-        [Entry((b.table, b.name), i, j, f) for i, row in enumerate(shape) for j, f in enumerate(row)]
-        for b in blocks
+        [Entry(t.place, i, j, f) for i, row in enumerate(shape) for j, f in enumerate(row)]
+        for t in tables
         for shape in shapes
-        if (b.rows, b.columns) == (len(shape), len(shape[0])) and b.table != "charts" and b.columns
+        if t.shape == (len(shape), len(shape[0]))
+        and t.shape[1]
+        and not (t.name and t.layout is Layout.VALUES)
     ]
     if not placements:
-        known = ", ".join(dict.fromkeys(f"{b.table} {b.rows}×{b.columns}" for b in blocks)) or "none"
+        known = ", ".join(dict.fromkeys(f"{t.key} {t.shape[0]}×{t.shape[1]}" for t in tables)) or "none"
         raise InputError(f"the result is a {len(rows)}×{len(rows[0])} matrix, but the problem has: {known}")
     return placements
 
@@ -175,34 +196,32 @@ class _Comparison:
             raise ZeroDivisionError from None
 
     def _label(self, entry: Sides) -> str:
-        claim, problem, masters = entry.claim, self.reference.problem, self.reference.masters
-        (table, name), column = claim.key, entry.column
+        claim, problem = entry.claim, self.reference.problem
+        table = next(table for table in self.reference.plan.tables if table.place == claim.key)
         if isinstance(claim, Relation):
-            item = claim.item
-        elif claim.key == OPERATOR:
+            row, column = claim.item, entry.column
+        elif table.has_orders:
             return f"c_{claim.column}"
-        elif table in ("decompose", "derive"):
-            item, column = (masters if name else targets_of(problem))[claim.row], masters[claim.column]
         else:
-            assert isinstance(problem, TwistProblem) and problem.left and problem.right
-            pair = f"<{problem.left[claim.row].text} | {problem.right[claim.column].text}>"
-            return f"{pair} in chart {name}" if name else pair
+            row, column = table.rows.items[claim.row], table.columns.items[claim.column]
         assert column is not None
-        return f"{f'd/d{name} ' if name else ''}{_text(problem, item)} on {_text(problem, column)}"
+        phrase = table.text(
+            Labels(str(problem.named(row)), _text(problem, row), str(problem.named(column)), 0, {})
+        )
+        if table.layout is Layout.SUMS:
+            return f"{phrase} on {_text(problem, column)}"
+        return f"{phrase} in {table.head} {table.name}" if table.name else phrase
 
 
 def _text(problem: Problem, item: Item) -> str:
-    if isinstance(item, str) or isinstance(problem, TwistProblem):
-        return f"<{item}|"
-    named = problem.named(item)
-    return f"({shorten(named.text, 60, placeholder=' …')})" if isinstance(named, IntegralSum) else str(named)
+    if isinstance(named := problem.named(item), IntegralSum):
+        return f"({shorten(named.text, 60, placeholder=' …')})"
+    return f"<{named}|" if isinstance(named, Form) else str(named)
 
 
-def _meaning(problem: Problem, item: Item) -> Item:
+def _meaning(problem: Problem, item: Any) -> Item:
     """The same for every way of writing an item."""
-    if isinstance(item, str) or isinstance(problem, TwistProblem):
-        return item
-    return IntegralSum(problem.terms(item))
+    return IntegralSum(problem.terms(item)) if isinstance(problem, FamilyProblem) else item
 
 
 def _masters(reference: Reference) -> Iterator[Outcome]:
@@ -215,30 +234,26 @@ def _masters(reference: Reference) -> Iterator[Outcome]:
             yield Outcome("masters", "passed", f"a basis of {listed}")
 
 
-def _gaps(reference: Reference, claims: Sequence[Claim], other_order: bool) -> Iterator[Outcome]:
+def _gaps(reference: Reference, claims: Sequence[Claim], other_orders: set[str]) -> Iterator[Outcome]:
     """What the result has that was not compared, and what the problem asks that the result lacks."""
     problem, result = reference.problem, reference.result
     for reason, count in result.passed_over.items():
         yield Outcome("other rules", "skipped", f"{counted(count, 'rule')} {reason}")
-    lacking = []
-    if isinstance(problem, TwistProblem):
-        size = len(problem.left or ()) * len(problem.right or ()) * (1 + len(problem.charts or ()))
-        given = {c[:3] for c in claims if isinstance(c, Entry) and c.key[0] in ("intersect", "charts")}
-        lacking += [counted(size - len(given), "intersection number")] * (size > len(given))
-    whole = {claim.key for claim in claims if isinstance(claim, Entry)}
+    entries = Counter(key for key, *_ in {claim[:3] for claim in claims if isinstance(claim, Entry)})
     rows = {(c.key, _meaning(problem, c.item)) for c in claims if isinstance(c, Relation)}
     # Kira writes no rule for a master.
     rows |= {(DECOMPOSE, _meaning(problem, master)) for master in result.masters}
-    targets = {t for t in targets_of(problem) if (DECOMPOSE, _meaning(problem, t)) not in rows}
-    if targets and DECOMPOSE not in whole:
-        lacking.append(counted(len(targets), "target"))
-    for name in problem.wrt or ():
-        key = "derive", name
-        if key not in whole and not all(
-            (key, _meaning(problem, m)) in rows for m in result.masters or reference.masters
-        ):
-            lacking.append(f"derivatives in {name}")
-    if problem.operator and OPERATOR not in whole and not other_order:
-        lacking.append("the operator")
+    counts: Counter[str] = Counter()
+    whole = []
+    for table in problem.tables(result.masters or reference.masters):
+        if table.layout is Layout.VALUES:
+            counts[table.noun] += prod(table.shape) - entries[table.place]
+        elif not (entries[table.place] or table.key in other_orders):
+            absent = {item for item in table.rows.items if (table.place, _meaning(problem, item)) not in rows}
+            if table.layout is Layout.SUMS and table.rows.role != MASTER:
+                counts[table.noun] += len(absent)
+            elif absent:
+                whole.append(table.noun)
+    lacking = [counted(count, noun) for noun, count in counts.items() if count] + whole
     if lacking:
         yield Outcome("the rest", "skipped", f"the result lacks {', '.join(lacking)}")

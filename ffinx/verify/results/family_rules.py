@@ -9,8 +9,8 @@ from ffinx.reading.expressions.tree import Call, Expression, Node, Number, Sum, 
 from ffinx.reading.integrals.heads import identify, unknown_family
 from ffinx.reading.integrals.sums import SumReader, indices_of, linear_terms
 from ffinx.reading.integrals.written import WrittenSum
-from ffinx.verify.probes import DECOMPOSE
-from ffinx.verify.results.claims import Result, targets_of
+from ffinx.trials.probes import DECOMPOSE
+from ffinx.verify.results.claims import Result
 from ffinx.verify.results.rules import Rules, calls_in
 
 # Kira's name for the n-th sum among its preferred masters.
@@ -25,7 +25,8 @@ class FamilyRules(Rules):
 
     def __init__(self, expression: Expression, problem: FamilyProblem, limits: Limits) -> None:
         super().__init__(expression, problem, limits)
-        heads = {call.name for call in calls_in(expression.tree)} - _OWN_HEADS
+        self._own_heads = _OWN_HEADS.union(table.head for table in problem.tables() if table.head)
+        heads = {call.name for part in self.parts for call in calls_in(part)} - self._own_heads
         self._families = identify(heads, problem.families)
         if len(heads) == 1 and not problem.others:
             # A table of one family need not call it what the problem does.
@@ -51,7 +52,7 @@ class FamilyRules(Rules):
                         self.add(DECOMPOSE, self._quantity(left), right)
                 case Call() if part is not self.expression.tree:
                     self._list(part)
-                case _ if len(self.parts) == 1 and len(targets := targets_of(self.problem)) == 1:
+                case _ if len(self.parts) == 1 and len(targets := self.problem.targets or ()) == 1:
                     self.add(DECOMPOSE, targets[0], part)
                 case _:
                     self.rule(part)
@@ -106,7 +107,9 @@ class FamilyRules(Rules):
     def _other_families(self, left: Node, right: Node) -> set[str]:
         """Those that a rule holds integrals of. Any other unknown function is an error."""
         calls = [*calls_in(left), *calls_in(right)]
-        unknown = [call for call in calls if call.name not in self._families and call.name not in _OWN_HEADS]
+        unknown = [
+            call for call in calls if call.name not in self._families and call.name not in self._own_heads
+        ]
         fewest = min(2, *(family.given_lines for family in self.problem.families))
         for call in unknown:
             nodes = (node for argument in call.arguments for node in walk(argument))

@@ -1,21 +1,20 @@
 """A result as `--format json` writes it."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from ffinx.exact.point import check_prime
 from ffinx.model.limits import Limits
-from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.model.tables import MASTER, Item, Layout, Table
 from ffinx.reading.expressions.tree import names_in
 from ffinx.reading.integrals.quantities import read_quantities
 from ffinx.reading.messages import blamed
 from ffinx.reading.points import parse_point
 from ffinx.reading.sources.entries import read_expression
 from ffinx.reading.sources.keys import Entry as Value
-from ffinx.verify.forms import parse_form
-from ffinx.verify.probes import DECOMPOSE, INTERSECT, Key
-from ffinx.verify.results.claims import Entry, Formula, Item, Relation, Result, targets_of
-from ffinx.verify.results.operator import add_operator
+from ffinx.reading.twists.forms import parse_form
+from ffinx.requests.registry import KINDS
+from ffinx.verify.results.claims import Formula, Relation, Result
 
 
 def read_json(table: Any, where: str, problem: Problem, limits: Limits) -> Result:
@@ -29,30 +28,10 @@ def read_json(table: Any, where: str, problem: Problem, limits: Limits) -> Resul
             check_prime(result.prime)
     if root["masters"].given:
         reader.read_masters(root["masters"])
-    elif root["decompose"].given or root["derive"].given:
-        raise root["masters"].error("missing; coefficients mean nothing without their masters")
-    if root["intersect"].given:
-        reader.read_pairing(root["intersect"], INTERSECT)
-    if root["charts"].given:
-        count = len(problem.charts or ()) if isinstance(problem, TwistProblem) else 0
-        for number, chart in enumerate(root["charts"].exactly(count, f"the problem's {count} charts"), 1):
-            reader.read_pairing(chart, ("charts", str(number)))
-    if root["decompose"].given:
-        if problem.targets is None:
-            raise root["decompose"].error("the problem has no [decompose] table")
-        targets = targets_of(problem)
-        if root["targets"].given and isinstance(problem, FamilyProblem):
-            targets = list(read_quantities(root["targets"], problem, limits))
-        reader.read_relations(root["decompose"], DECOMPOSE, targets)
-    for name in root["derive"].table() if root["derive"].given else ():
-        if name not in (problem.wrt or ()):
-            raise root["derive"].error(f"the problem has no derivative in {name}")
-        reader.read_relations(root["derive"][name], ("derive", name), result.masters)
-    if root["operator"].given:
-        if problem.operator is None:
-            raise root["operator"].error("the problem has no [operator] table")
-        coefficients = [read_expression(entry, limits) for entry in root["operator"].some("coefficient")]
-        add_operator(result, [Formula(each, each.tree) for each in coefficients])
+    for kind in KINDS:
+        for key in kind.attributes:
+            if root[key].given:
+                reader.read_tables(root, key, kind.table)
     return result
 
 
@@ -61,35 +40,57 @@ class _Reader:
         self.problem, self.limits, self.result = problem, limits, Result()
 
     def read_masters(self, value: Value) -> None:
-        problem, result = self.problem, self.result
         if not value.is_list():
             raise value.expected("a list of masters")
-        if isinstance(problem, FamilyProblem):
-            result.masters = list(read_quantities(value, problem, self.limits))
-        else:
-            forms = [parse_form(item.text("a form"), problem, item.where) for item in value.items()]
-            result.masters, result.forms = [form.text for form in forms], {form.text: form for form in forms}
-        if len(set(result.masters)) < len(result.masters):
+        self.result.masters, self.result.complete = self._items(value), True
+        if len(set(self.result.masters)) < len(self.result.masters):
             raise value.error("a master is listed twice")
-        result.complete = True
 
-    def read_pairing(self, value: Value, key: Key) -> None:
-        problem = self.problem
-        if isinstance(problem, FamilyProblem) or problem.left is None or problem.right is None:
-            raise value.error("the problem has no [intersect] table")
-        for i, row in self._rows(value, len(problem.left), len(problem.right)):
-            self.result.entries += [Entry(key, i, j, formula) for j, formula in enumerate(row)]
+    def read_tables(self, root: Value, key: str, request: str) -> None:
+        value = root[key]
+        tables = {table.name: table for table in self.problem.tables(self.result.masters) if table.key == key}
+        if not tables:
+            raise value.error(f"the problem has no [{request}] table" + f" with {key}" * (key != request))
+        first = next(iter(tables.values()))
+        if first.columns.role == MASTER and not root["masters"].given:
+            raise root["masters"].error("missing; coefficients mean nothing without their masters")
+        if first.name.isdecimal():
+            given = dict(
+                zip(tables, value.exactly(len(tables), f"the problem's {len(tables)} {key}"), strict=True)
+            )
+        else:
+            given = {name: value[name] for name in value.table()} if first.name else {"": value}
+        for name, matrix in given.items():
+            if name not in tables:
+                raise value.error(f"the problem has no {first.noun.replace(first.name, name)}")
+            self._read_table(root, matrix, tables[name])
 
-    def read_relations(self, value: Value, key: Key, items: list[Item]) -> None:
-        masters = self.result.masters
-        for i, row in self._rows(value, len(items), len(masters)):
-            self.result.relations.append(Relation(key, items[i], dict(zip(masters, row, strict=True))))
-
-    def _rows(self, value: Value, rows: int, columns: int) -> Iterator[tuple[int, list[Formula]]]:
-        """A null row says nothing."""
-        for i, row in enumerate(value.exactly(rows, f"a list of {rows} rows")):
+    def _read_table(self, root: Value, value: Value, table: Table) -> None:
+        result, rows = self.result, table.rows.items
+        if table.has_orders:
+            for k, entry in enumerate(value.some("coefficient")):
+                result.add_entry(table.place, 0, k, self._formula(entry))
+            return
+        if table.rows.role != MASTER and (listed := root[f"{table.rows.role}s"]).given:
+            rows = self._items(listed)
+        for i, row in enumerate(value.exactly(len(rows), f"a list of {len(rows)} rows")):
+            # A null row says nothing.
             if row.given:
-                entries = row.exactly(columns, f"a row of {columns} entries")
-                expressions = [read_expression(entry, self.limits) for entry in entries]
-                self.result.names.update(*(names_in(each.tree) for each in expressions))
-                yield i, [Formula(each, each.tree) for each in expressions]
+                entries = map(
+                    self._formula, row.exactly(table.shape[1], f"a row of {table.shape[1]} entries")
+                )
+                if table.layout is Layout.SUMS:
+                    terms = dict(zip(result.masters, entries, strict=True))
+                    result.relations.append(Relation(table.place, rows[i], terms))
+                    result.names.update(*(names_in(formula.node) for formula in terms.values()))
+                else:
+                    for j, formula in enumerate(entries):
+                        result.add_entry(table.place, i, j, formula)
+
+    def _items(self, value: Value) -> list[Item]:
+        if isinstance(self.problem, FamilyProblem):
+            return list(read_quantities(value, self.problem, self.limits))
+        return [parse_form(item.text("a form"), self.problem, item.where) for item in value.items()]
+
+    def _formula(self, value: Value) -> Formula:
+        return Formula(expression := read_expression(value, self.limits), expression.tree)

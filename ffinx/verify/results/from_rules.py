@@ -4,13 +4,12 @@ import re
 
 from ffinx.exact.point import check_prime
 from ffinx.model.limits import Limits
-from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
 from ffinx.reading.expressions.tree import Expression
 from ffinx.reading.messages import blamed
 from ffinx.reading.points import parse_point
 from ffinx.verify.results.claims import Result
 from ffinx.verify.results.family_rules import FamilyRules
-from ffinx.verify.results.operator import add_operator, split_operator
 from ffinx.verify.results.rules import Rules
 from ffinx.verify.results.twist_rules import TwistRules
 
@@ -22,14 +21,13 @@ def read_rules(
     expression: Expression, text: str, originals: dict[str, str], problem: Problem, limits: Limits
 ) -> Result:
     """The comments in `text`, the whole file, may give a point in the spelled names and a prime."""
-    expression, coefficients = split_operator(expression, problem)
     reader: Rules
     if isinstance(problem, FamilyProblem):
         reader = FamilyRules(expression, problem, limits)
     else:
+        assert isinstance(problem, TwistProblem)
         reader = TwistRules(expression, problem, limits)
     result = reader.read()
-    add_operator(result, coefficients)
     if point := _POINT.search(text):
         values = re.sub(r"\w+(?= =)", lambda name: originals.get(name[0], name[0]), point[1])
         result.point = parse_point(values, problem.parameters, source=expression.where)

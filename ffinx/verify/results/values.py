@@ -8,10 +8,12 @@ from flint import nmod, nmod_mat
 
 from ffinx.budget import Progress
 from ffinx.exact.solve import checked_plan
-from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.model.problems import FamilyProblem, Problem
+from ffinx.model.tables import Item
 from ffinx.reading.notations.functions import DIMENSION_NAMES
-from ffinx.verify.probes import DECOMPOSE, Probe, Tables
-from ffinx.verify.results.claims import Entry, Formula, Item, Relation, Result
+from ffinx.requests.decompose import Decompose
+from ffinx.trials.probes import DECOMPOSE, Probe, Tables
+from ffinx.verify.results.claims import Entry, Formula, Relation, Result
 from ffinx.verify.results.reader import result_limits
 
 Claim = Entry | Relation
@@ -89,23 +91,28 @@ class Reference:
         problem, result = self.problem, self.result
         if not (result.relations or result.complete):
             return problem
-        derived = [relation for relation in result.relations if relation.key != DECOMPOSE]
-        wrt = tuple(dict.fromkeys(relation.key[1] for relation in derived)) or None
-        listed: Any = result.masters if result.complete else list(dict.fromkeys(r.item for r in derived))
-        targets: Any = list(self._rows)
-        if isinstance(problem, TwistProblem):
-            forms = {form.text: form for form in problem.targets or ()} | result.forms
-            masters = tuple(forms[text] for text in listed) or problem.masters
+        claimed = {claim[0] for claim in (*result.entries, *result.relations)}
+        others = [
+            request
+            for request in problem.requests
+            if not isinstance(request, Decompose) and any(t.place in claimed for t in request.tables(()))
+        ]
+        derived = [relation.item for relation in result.relations if relation.key != DECOMPOSE]
+        listed, targets = (
+            result.masters if result.complete else list(dict.fromkeys(derived)),
+            list(self._rows),
+        )
+        if isinstance(problem, FamilyProblem):
+            # Listed masters are safe from symmetries, which a table on other masters may well have used.
+            extended: Problem = replace(problem, preferred=problem.preferred and not listed)
+            if not listed and set(problem.masters) <= set(result.masters):
+                listed = list(problem.masters)
+            if result.complete:
+                # A basis must cover the sectors that the problem is about, whether or not it names integrals.
+                named = [*problem.masters, *(problem.targets or ())]
+                targets += named or checked_plan(problem, find_masters=True).masters or []
+        else:
             # The poles of all targets decide which masters there are.
-            every = (*(forms[text] for text in targets), *(problem.targets or ()))
-            return replace(problem, masters=masters, targets=every, wrt=wrt)
-        assert isinstance(problem, FamilyProblem)
-        # Listed masters are safe from symmetries, which a table on other masters may well have used.
-        preferred = problem.preferred and not listed
-        if not listed and set(problem.masters) <= set(result.masters):
-            listed = problem.masters
-        if result.complete:
-            # A basis must cover the sectors that the problem is about, whether or not it names integrals.
-            named = [*problem.masters, *(problem.targets or ())]
-            targets += named or checked_plan(problem, find_masters=True).masters or []
-        return replace(problem, masters=tuple(listed), targets=tuple(targets), wrt=wrt, preferred=preferred)
+            extended, listed = problem, listed or list(problem.masters)
+            targets += problem.targets or ()
+        return replace(extended, masters=tuple(listed)).asking(Decompose(tuple(targets)), *others)

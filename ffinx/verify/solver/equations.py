@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 from flint import nmod, nmod_mat
 
-from ffinx.errors import MethodError
-from ffinx.exact.symbolic import interpret
+from ffinx.errors import BeyondMethodError
 from ffinx.family.baikov import Baikov
 from ffinx.family.span import Span
 from ffinx.model.families import Sector, sector_of
-from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.model.problems import FamilyProblem, TwistProblem
 from ffinx.model.twists import Form, Twist
 from ffinx.planner.plan import Plan
+from ffinx.reading.messages import counted
+from ffinx.requests.decompose import Decompose
+from ffinx.requests.derive import Derive
+from ffinx.requests.intersect import Intersect
+from ffinx.trials.probes import INTERSECT, Probe, Tables, submatrix
+from ffinx.trials.trial import Trial, require_equal
 from ffinx.twist.forms import derivative_form
-from ffinx.verify.forms import parse_form
-from ffinx.verify.probes import INTERSECT, Probe, Tables, as_tables, submatrix
-from ffinx.verify.report import counted
-from ffinx.verify.solver.trial import Trial, require_equal
-
-# The least that Python takes for a word of a program.
-SECONDS_PER_WORD = 5e-7
 
 
 def check_integrability(trial: Trial) -> str:
@@ -32,10 +29,14 @@ def check_integrability(trial: Trial) -> str:
     wrt = list(trial.problem.wrt or ())
     plans = dict.fromkeys(wrt, trial.plan)
     if len(wrt) < 2:
-        spare = [name for name in _differentiable(trial.problem) if name not in wrt]
+        spare = [name for name in trial.problem.parameters if name not in (*wrt, *trial.problem.in_exponents)]
         if not spare:
-            raise MethodError("there is only one parameter to differentiate in")
-        plans[spare[0]] = trial.on_our_masters(wrt=(spare[0],))
+            raise BeyondMethodError("there is only one parameter to differentiate in")
+        # A family that names no integral would have all its sectors.
+        sectors = [
+            each for each in trial.problem.requests if isinstance(each, Decompose) and not trial.masters
+        ]
+        plans[spare[0]] = trial.on_our_masters(*sectors, Derive((spare[0],)))
     matrices = {x: trial.probe.tables(plan)["derive", x] for x, plan in plans.items()}
     slopes: dict[tuple[int, str], Tables] = {}
 
@@ -58,8 +59,11 @@ def check_quadratic_relation(trial: Trial) -> str:
         matrices = {x: trial.answer["derive", x] for x in problem.wrt or ()}
         _require_relation(trial, problem.twist, masters, matrices)
         return "dC = A C + C B^T for the intersection matrix C of the masters"
+    assert isinstance(problem, FamilyProblem)
     if not all(isinstance(master, tuple) for master in masters) or Span(problem.family).lines:
-        raise MethodError("it needs lone integrals as masters, of one family with independent propagators")
+        raise BeyondMethodError(
+            "it needs lone integrals as masters, of one family with independent propagators"
+        )
     baikov, sectors = Baikov(problem.family), list(dict.fromkeys(map(sector_of, masters)))
     tops = [sector for sector in sectors if not any(sector < other for other in sectors)]
     trial.every(tops, lambda top: _on_maximal_cut(trial, problem, baikov, top), "top sector")
@@ -71,7 +75,7 @@ def _on_maximal_cut(trial: Trial, problem: FamilyProblem, baikov: Baikov, sector
     masters: Any = trial.masters
     twist, own = baikov.twist(sector), [i for i, m in enumerate(masters) if sector_of(m) == sector]
     if twist is None or not twist.ring.variables:
-        raise MethodError("the maximal cut leaves nothing to integrate")
+        raise BeyondMethodError("the maximal cut leaves nothing to integrate")
     corner = tuple(int(line in sector) for line in range(len(problem.family.propagators)))
     plain, matrices = baikov.form(corner, sector), {}
     variables = Probe.fresh(len(twist.ring.variables), trial.draws).point
@@ -90,31 +94,24 @@ def _on_maximal_cut(trial: Trial, problem: FamilyProblem, baikov: Baikov, sector
 def _require_relation(
     trial: Trial, twist: Twist, masters: Sequence[Form], matrices: dict[str, nmod_mat]
 ) -> None:
-    dual_problem = TwistProblem(twist.inverse, wrt=tuple(matrices))
+    dual_problem = TwistProblem(twist.inverse).asking(Derive(tuple(matrices)))
     dual = trial.planned(dual_problem)
-    duals = tuple(parse_form(str(text), dual_problem) for text in dual.masters or ())
+    duals = tuple(form for form in dual.masters or () if isinstance(form, Form))
     if len(duals) != len(masters):
-        raise MethodError(
+        raise BeyondMethodError(
             f"the twist alone has {counted(len(duals), 'master')} and the answer {len(masters)}, "
             "as with symmetries or regulated poles"
         )
     if not masters:
-        raise MethodError("there are no masters")
-    pairing = trial.planned(TwistProblem(twist, left=tuple(masters), right=duals))
+        raise BeyondMethodError("there are no masters")
+    pairing = trial.planned(TwistProblem(twist).asking(Intersect(tuple(masters), duals)))
     c, b = trial.probe.tables(pairing)[INTERSECT], trial.probe.tables(dual)
     if c.rank() < len(masters):
-        raise MethodError("the intersection matrix of the masters is singular, so it does not fix A")
+        raise BeyondMethodError("the intersection matrix of the masters is singular, so it does not fix A")
     for x, a in matrices.items():
         expected = a * c + c * b["derive", x].transpose()
         message = f"the derivative of the intersection matrix in {x} is not A C + C B^T"
         require_equal(_slopes(trial, pairing, x)[INTERSECT], expected, message)
-
-
-def _differentiable(problem: Problem) -> list[str]:
-    if isinstance(problem, FamilyProblem):
-        return [name for name in problem.parameters if name not in problem.family.dimension_parameters]
-    names, exponents = problem.twist.ring.names, problem.twist.exponents
-    return [x for x in problem.parameters if not any(e.derivative(names.index(x)) for e in exponents)]
 
 
 def _value(form: Form, probe: Probe) -> nmod:
@@ -129,29 +126,4 @@ def _value(form: Form, probe: Probe) -> nmod:
 
 def _slopes(trial: Trial, plan: Plan, parameter: str) -> Tables:
     """The derivative of every entry, by the chain rule through the plan's program."""
-    trial.afford(len(plan.program.code) * SECONDS_PER_WORD)
-    prime, names = trial.probe.prime, trial.problem.parameters
-    inputs = [
-        _Jet(nmod(value, prime), nmod(int(name == parameter), prime))
-        for name, value in zip(names, trial.probe.residues, strict=True)
-    ]
-    outputs = interpret(
-        plan.program, inputs, lambda c: _Jet(nmod(c, prime), nmod(0, prime)), lambda _: trial.budget.tick()
-    )
-    return as_tables(plan, (jet.slope for jet in outputs), prime)
-
-
-@dataclass(slots=True)
-class _Jet:
-    value: nmod
-    slope: nmod
-
-    def __add__(self, other: _Jet) -> _Jet:
-        return _Jet(self.value + other.value, self.slope + other.slope)
-
-    def __mul__(self, other: _Jet) -> _Jet:
-        return _Jet(self.value * other.value, self.value * other.slope + self.slope * other.value)
-
-    def __pow__(self, power: int) -> _Jet:
-        lower = self.value ** (power - 1)
-        return _Jet(lower * self.value, lower * self.slope * power)
+    return trial.taylor_coefficients(plan, parameter, 2)[1]

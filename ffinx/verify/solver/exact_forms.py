@@ -10,19 +10,21 @@ from flint import nmod, nmod_mat
 
 from ffinx.algebra.polynomials import Polynomial
 from ffinx.bases.forms import power_products
-from ffinx.errors import CheckError, MethodError
+from ffinx.errors import BeyondMethodError, CheckError
 from ffinx.model.families import Family, Integral, NamedIntegral, sector_of
 from ffinx.model.problems import FamilyProblem, TwistProblem
 from ffinx.model.twists import Form, Twist
 from ffinx.planner.resonance import Ends
 from ffinx.psi.blocks import unregulated_poles
 from ffinx.psi.workspace import Workspace
+from ffinx.reading.messages import counted
+from ffinx.requests.decompose import Decompose
+from ffinx.requests.intersect import Intersect
+from ffinx.trials.probes import DECOMPOSE, INTERSECT, Probe, is_zero, submatrix
+from ffinx.trials.trial import Trial, require_equal
 from ffinx.twist.forms import with_factors
 from ffinx.twist.variety import singular_polynomials
 from ffinx.verify.forms import divergence
-from ffinx.verify.probes import DECOMPOSE, INTERSECT, Probe, is_zero, submatrix
-from ffinx.verify.report import counted
-from ffinx.verify.solver.trial import Trial, require_equal
 
 TARGETS_SEEDED = 3
 FACTORS_TRIED = 100
@@ -34,18 +36,17 @@ def check_exact_forms(trial: Trial) -> str:
     if isinstance(problem, FamilyProblem):
         noun, parts = "integration-by-parts identity", _family_parts(trial, problem)
     else:
+        assert isinstance(problem, TwistProblem)
         noun = "exact form"
-        if INTERSECT in trial.answer:
-            parts.append(partial(_pair_to_zero, trial, problem))
+        if asked := problem.request(Intersect):
+            parts.append(partial(_pair_to_zero, trial, problem.twist, asked.left, asked.right))
         if trial.plan.masters is not None:
             parts.append(partial(_decompose_to_zero, trial, problem))
     trial.every(parts, lambda part: counts.append(part()), "group")
     return f"zero for {counted(sum(counts), noun)}"
 
 
-def _pair_to_zero(trial: Trial, problem: TwistProblem) -> int:
-    twist, left, right = problem.twist, problem.left or (), problem.right or ()
-
+def _pair_to_zero(trial: Trial, twist: Twist, left: Sequence[Form], right: Sequence[Form]) -> int:
     def exact(side: Twist, form: Form, opposite: Sequence[Form]) -> Form:
         """The primitive must vanish on the unregulated poles of the other side, or it leaves a term there."""
         zeros = [(pole, 1 - lowest_power(form, pole)) for pole in unregulated_poles(side, opposite, -1)]
@@ -56,7 +57,7 @@ def _pair_to_zero(trial: Trial, problem: TwistProblem) -> int:
 
     lefts = (*left, *(exact(twist, form, right) for form in left))
     rights = (*right, *(exact(twist.inverse, form, left) for form in right))
-    larger = TwistProblem(twist, left=lefts, right=rights)
+    larger = TwistProblem(twist).asking(Intersect(lefts, rights))
     matrix = trial.probe.tables(trial.planned(larger))[INTERSECT]
     for i, a in enumerate(lefts):
         for j, b in enumerate(rights):
@@ -87,14 +88,14 @@ def _convergent_exact_forms(trial: Trial, problem: TwistProblem, forms: Sequence
         exact = (divergence(twist, [with_factors(form, factor)], trial.draws) for factor in factors)
         found += islice((each for each in exact if all(b.admits(each) for b in boundaries)), 1)
     if boundaries and not found:
-        raise MethodError(f"no simple primitive vanishes on {boundaries[0].name}")
+        raise BeyondMethodError(f"no simple primitive vanishes on {boundaries[0].name}")
     return found
 
 
 def _decomposed(trial: Trial, items: Sequence[Any]) -> nmod_mat:
     """A row for each item, from a plan that must also give the answer's own rows."""
     targets = trial.problem.targets or ()
-    matrix = trial.probe.tables(trial.on_our_masters(targets=(*items, *targets)))[DECOMPOSE]
+    matrix = trial.probe.tables(trial.on_our_masters(Decompose((*items, *targets))))[DECOMPOSE]
     if targets:
         own = submatrix(matrix, range(len(items), matrix.nrows()))
         require_equal(own, trial.answer[DECOMPOSE], "the answer changes when more targets are listed")

@@ -15,19 +15,20 @@ from ffinx.charts.coordinates import has_free_frame, ranked_orders, shears
 from ffinx.charts.pairing import Combination, Pairing
 from ffinx.charts.search import ChartedPairing, Coordinates, chart_pairing
 from ffinx.charts.steps import AlgebraicCentreError
-from ffinx.errors import CheckError, MethodError
+from ffinx.errors import BeyondMethodError, CheckError
 from ffinx.formulas.charts import given_charts, intersection_matrix
 from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form, Term, Twist
 from ffinx.program.program import finish
 from ffinx.program.tape import residue
 from ffinx.psi.exponents import ResonanceError
-from ffinx.psi.intersect import intersect
+from ffinx.psi.matrix import intersect
 from ffinx.psi.workspace import Workspace
+from ffinx.reading.messages import counted
+from ffinx.requests.intersect import Intersect
+from ffinx.trials.probes import INTERSECT, Probe, is_zero
+from ffinx.trials.trial import Trial, require_equal
 from ffinx.verify.forms import divergence
-from ffinx.verify.probes import INTERSECT, Probe, is_zero
-from ffinx.verify.report import counted
-from ffinx.verify.solver.trial import Trial, require_equal
 
 ORDERS_TRIED = 4
 # The least that galois takes for a term of a unit at a point of the support.
@@ -50,8 +51,9 @@ def check_residues(trial: Trial) -> str:
         require_equal(series, values, "the series formula and the kernel give different residues")
 
     parts = [(m.charted.pairing, m.charted.charts, m.rho, m) for m in _matrices(trial)]
-    if isinstance(trial.problem, TwistProblem):
-        for number, (pairing, charts) in enumerate(given_charts(trial.problem, trial.budget), 1):
+    if isinstance(trial.problem, TwistProblem) and (asked := trial.problem.request(Intersect)):
+        given = given_charts(trial.problem.twist, asked.left, asked.right, asked.charts, trial.budget)
+        for number, (pairing, charts) in enumerate(given, 1):
             parts.append((pairing, charts, Fraction(0), trial.answer["charts", str(number)]))
     trial.every(parts, compare, "pairing")
     return f"the series formula in galois agrees on {counted(sum(len(part[1]) for part in parts), 'chart')}"
@@ -61,7 +63,7 @@ def check_order(trial: Trial) -> str:
     """Other coordinates have other charts, and must give the same."""
     matrices = [matrix for matrix in _matrices(trial) if len(matrix.twist.ring.variables) > 1]
     if not matrices:
-        raise MethodError("fewer than two variables have no other order")
+        raise BeyondMethodError("fewer than two variables have no other order")
     trial.every(matrices, _Matrix.compare_with_another_order, "pairing")
     return f"other coordinates give the same for {counted(len(matrices), 'pairing')}"
 
@@ -82,8 +84,9 @@ def check_duality(trial: Trial) -> str:
 def check_deltas(trial: Trial) -> str:
     """Delta forms on their boundaries give what their definition by regulators gives in the whole space."""
     problem, workspace = trial.problem, Workspace(len(trial.problem.parameters), trial.budget)
-    assert isinstance(problem, TwistProblem) and problem.left and problem.right
-    nodes = intersect(workspace, problem.twist, problem.left, problem.right, boundaries=False)
+    asked = problem.request(Intersect)
+    assert isinstance(problem, TwistProblem) and asked
+    nodes = intersect(workspace, problem.twist, asked.left, asked.right, boundaries=False)
     outputs = trial.probe.outputs(finish(workspace.tape, nodes.ravel()))
     limit = nmod_mat(*nodes.shape, outputs, trial.probe.prime)
     require_equal(limit, trial.answer[INTERSECT], "the limit of regulators gives other numbers")
@@ -129,7 +132,7 @@ class _Matrix:
                     return None
             except (AlgebraicCentreError, ResonanceError):
                 continue
-        raise MethodError("no other order of the variables serves for this twist")
+        raise BeyondMethodError("no other order of the variables serves for this twist")
 
     def _gives_the_same_coefficients(self, other: nmod_mat, coordinates: Coordinates) -> bool:
         """Coefficients of masters see only the span of the columns. Resonant coordinates prove nothing."""

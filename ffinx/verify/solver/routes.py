@@ -1,19 +1,22 @@
 """The two routes against each other. They share the choice of masters, and no arithmetic before it."""
 
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
 from ffinx.bases.parts import top_sectors
-from ffinx.errors import CheckError, MethodError
+from ffinx.errors import BeyondMethodError, CheckError, CheckWarning, MethodError
 from ffinx.family.partial_fractions import PartialFractions
 from ffinx.model.families import Integral, Sector, sector_of
-from ffinx.model.problems import FamilyProblem, Problem, TwistProblem
+from ffinx.model.problems import FamilyProblem, Problem
 from ffinx.planner.estimate import residues_are_feasible
 from ffinx.planner.plan import Plan
-from ffinx.verify.probes import DECOMPOSE, Tables, submatrix
-from ffinx.verify.report import counted
-from ffinx.verify.solver.trial import Trial, require_equal
+from ffinx.reading.messages import counted
+from ffinx.requests.decompose import Decompose
+from ffinx.requests.derive import Derive
+from ffinx.trials.probes import DECOMPOSE, Tables, submatrix
+from ffinx.trials.trial import Trial, require_equal
 
 TARGETS_ON_A_CUT = 30
 
@@ -21,8 +24,9 @@ TARGETS_ON_A_CUT = 30
 def check_routes(trial: Trial) -> str:
     """The other route gives the same masters and coefficients: in whole, or else on maximal cuts."""
     problem, other = trial.problem, "residues" if trial.plan.method == "elimination" else "elimination"
-    if isinstance(problem, TwistProblem):
-        _compare_whole(trial, replace(problem, left=None, right=None, charts=None, method=other), 1)
+    if not isinstance(problem, FamilyProblem):
+        reduced = problem.asking(problem.request(Decompose), problem.request(Derive))
+        _compare_whole(trial, replace(reduced, method=other), 1)
         return f"{other} gives the same"
     if other == "elimination" or residues_are_feasible(problem):
         with suppress(_OutOfReachError):
@@ -36,7 +40,7 @@ def check_routes(trial: Trial) -> str:
     return f"{other} gives the same on the maximal cut of {counted(len(tops), 'top sector')}"
 
 
-class _OutOfReachError(MethodError):
+class _OutOfReachError(BeyondMethodError):
     """The other route refuses the problem, which is no fault of the answer."""
 
 
@@ -44,6 +48,8 @@ def _planned(trial: Trial, problem: Problem, share: float = 1) -> Plan:
     try:
         return trial.planned(problem, find_masters=True, share=share)
     except MethodError as error:
+        if isinstance(error, CheckError):
+            warnings.warn(f"by {problem.method}, {error}", CheckWarning, stacklevel=1)
         raise _OutOfReachError(f"by {problem.method}, {trial.excuse(error)}") from None
 
 
@@ -64,12 +70,8 @@ def _compare_on_cut(trial: Trial, problem: FamilyProblem, sector: Sector, other:
     own = [masters[i] for i in columns]
     # A dot on each line gives something to compare in any case.
     dotted = [tuple(n + (i == line) for i, n in enumerate(own[0])) for line in sorted(sector)[: not rows]]
-    on_cut = replace(
-        problem,
-        family=replace(problem.family, cut=sector),
-        masters=tuple(own),
-        targets=(*(targets[i] for i in rows), *dotted),
-    )
+    on_cut = replace(problem, family=replace(problem.family, cut=sector), masters=tuple(own))
+    on_cut = on_cut.asking(Decompose((*(targets[i] for i in rows), *dotted)), problem.request(Derive))
     first, tables, where = _compare_routes(trial, on_cut, other)
     if first.masters == own:
         answer = {
@@ -89,7 +91,8 @@ def _compare_parts(trial: Trial, problem: FamilyProblem, other: str) -> str:
                 dotted = tuple(
                     (line in top) + (line == min(top, default=None)) for line in range(len(part.lines))
                 )
-                cuts.append(FamilyProblem(replace(part.family, cut=top), (), (dotted,), problem.wrt))
+                on_cut = FamilyProblem(replace(part.family, cut=top))
+                cuts.append(on_cut.asking(Decompose((dotted,)), problem.request(Derive)))
     trial.every(cuts, lambda on_cut: _compare_routes(trial, on_cut, other), "top sector")
     return (
         f"{other} gives the same for lone integrals on the maximal cut of {counted(len(cuts), 'top sector')}"

@@ -3,7 +3,7 @@
 from hashlib import sha256
 
 from ffinx.model.problems import FamilyProblem
-from ffinx.reading.reader import load_problem
+from ffinx.requests.reader import load_problem
 
 from ..bench import Bench
 from ..cases import LISTS, REDUCTIONS, halved, problem_text

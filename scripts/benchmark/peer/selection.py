@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ffinx.elimination.echelon import Echelon, Matrix
 from ffinx.elimination.point import Point
 from ffinx.family.numeric import with_values
 from ffinx.model.families import Integral, Quantity
 from ffinx.model.problems import FamilyProblem
+from ffinx.program.linear.echelon import Echelon, Matrix
 
 from ..processes import NoFigureError
 from .identities import Equation

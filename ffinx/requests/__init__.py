@@ -1,0 +1,1 @@
+"""One module for each question that a problem can ask. `registry.py` lists them."""

@@ -1,0 +1,1 @@
+"""A whole run, from a problem to its solution, and what planning alone can tell."""
