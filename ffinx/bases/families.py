@@ -49,31 +49,35 @@ def _advice_for_no_masters(problem: FamilyProblem) -> list[str]:
 
 
 class _MasterChoice:
-    """Chooses among the listed masters and the candidates of the parts."""
+    """Takes the listed masters, and then each sector's simplest integrals until they span every target.
+
+    A route reduces to the masters that integration by parts leaves. Symmetries between sectors and the
+    problem's own relations then remove some of them.
+    """
 
     def __init__(self, problem: FamilyProblem, tape: Tape, parts: Parts) -> None:
         self._problem, self._tape, self._parts = problem, tape, parts
         self._families = {family.name: family for family in problem.families}
         self._symmetries = Symmetries(problem.families)
-        self._places = [
+        self._sectors = [
             (name, sector)
             for (name, sector), n in parts.counts.items()
             if n > 0 and self._families[name].cut <= sector
         ]
-        kept = [] if problem.preferred else map(problem.named, problem.masters)
-        self._kept = Counter(_place(master) for master in kept if isinstance(master, NamedIntegral))
+        listed = [] if problem.preferred else map(problem.named, problem.masters)
+        self._listed = Counter(_place(master) for master in listed if isinstance(master, NamedIntegral))
         self._candidates = parts.candidates(self._needs_dots)
         self._equalities = list(self._equal_integrals())
-        self._zeros = [*parts.shared(self._candidates), *map(parts.row, self._declared_zeros())]
+        self._relations = [*parts.shared(self._candidates), *map(parts.row, self._declared_zeros())]
         images = (image for _, image, _ in self._equalities)
-        self._compared = list(dict.fromkeys([*problem.masters, *self._candidates, *images]))
-        self._rows = list(map(parts.row, self._compared))
+        self._possible_masters = list(dict.fromkeys([*problem.masters, *self._candidates, *images]))
+        self._rows = list(map(parts.row, self._possible_masters))
 
     def reduce(self, wanted: Sequence[Row]) -> tuple[list[Quantity], Nodes]:
         """The masters, and a row of their coefficients for each wanted row."""
         problem, tape = self._problem, self._tape
-        coordinates = self._parts.coordinates([*self._rows, *self._zeros], wanted)
-        numbers = {quantity: number for number, quantity in enumerate(self._compared)}
+        coordinates = self._parts.coordinates([*self._rows, *self._relations], wanted)
+        numbers = {quantity: number for number, quantity in enumerate(self._possible_masters)}
 
         def rows(quantities: Sequence[Quantity]) -> Nodes:
             return coordinates.compared[[numbers[each] for each in quantities]]
@@ -98,29 +102,33 @@ class _MasterChoice:
 
     def _needs_dots(self, place: Place) -> bool:
         """Symmetries act on integrals without numerators, so where they act the basis has dots instead."""
-        if self._parts.counts.get(place, 0) < 2 or self._all_kept(place):
+        if self._parts.counts.get(place, 0) < 2 or self._all_listed(place):
             return False
         name, sector = place
         lines = range(len(self._families[name].propagators))
         distinct = NamedIntegral(name, tuple(line + 1 if line in sector else 0 for line in lines))
-        return sum(len(self._symmetries.images(distinct, *other)) for other in self._places) > 1
+        return sum(len(self._symmetries.images(distinct, *other)) for other in self._sectors) > 1
 
-    def _all_kept(self, place: Place) -> bool:
+    def _all_listed(self, place: Place) -> bool:
         """Whether the sector has all its masters among the listed ones that no symmetry removes."""
-        return self._kept[place] >= self._parts.counts[place]
+        return self._listed[place] >= self._parts.counts[place]
 
     def _equal_integrals(self) -> Iterator[tuple[NamedIntegral, NamedIntegral, Quotient]]:
         for integral in self._candidates:
             name, sector = own = _place(integral)
-            if min(integral.indices) >= 0 and self._families[name].cut <= sector and not self._all_kept(own):
-                for place in self._places:
+            if (
+                min(integral.indices) >= 0
+                and self._families[name].cut <= sector
+                and not self._all_listed(own)
+            ):
+                for place in self._sectors:
                     for image, factor in self._symmetries.images(integral, *place):
                         yield integral, image, factor
 
     def _declared_zeros(self) -> Iterator[Quantity]:
         """The problem's relations, and enough integrals to span the sectors that it declares to vanish."""
         yield from self._problem.relations
-        for name, sector in self._places:
+        for name, sector in self._sectors:
             if (family := self._families[name]).declares_zero(sector):
                 yield from (each for each in self._candidates if _place(each) == (name, sector))
                 spanning = simple_integrals(

@@ -63,7 +63,7 @@ class Check:
         """The weight of each of the answer's masters."""
         system, point, weights = self._system, self._point, np.zeros(len(self._change), np.uint64)
         keys = keys_of(system.all_masters())
-        for left in select(system, vector, known).left.values():
-            weights[places_in(keys, keys_of(left.integrals))] = left.weights
+        for part in select(system, vector, known).on_masters.values():
+            weights[places_in(keys, keys_of(part.integrals))] = part.weights
         rows, columns = np.nonzero(self._change)
         return point.sums(columns, weights[rows], self._change_values[rows, columns], self._change.shape[1])

@@ -63,19 +63,19 @@ class Selection:
     """The equations needed in each block, the highest first, and the weights that are left on its masters."""
 
     equations: dict[int, Equations]
-    left: dict[int, Vector]
+    on_masters: dict[int, Vector]
 
 
 def select(system: System, wanted: Vector, known: Mapping[int, Equations]) -> Selection:
     """In a block for which some equations are `known`, those are tried first."""
     pending = defaultdict(list, {number: [part] for number, part in _by_block(system, wanted).items()})
-    equations, left, point = dict[int, Equations](), dict[int, Vector](), system.identities.point
+    equations, on_masters, point = dict[int, Equations](), dict[int, Vector](), system.identities.point
 
     def settle(number: int) -> dict[int, Vector]:
         """Reduce what has reached a block, and return what that hands down."""
         system.budget.begin(f"eliminating in {system.blocks[number].name}")
         vector = _collected(system, pending.pop(number))
-        left[number], used, weights = _reduce(system, number, vector, known.get(number))
+        on_masters[number], used, weights = _reduce(system, number, vector, known.get(number))
         if not len(weights):
             return {}
         equations[number], (entries, integrals) = used, system.entries(number, used)
@@ -88,7 +88,7 @@ def select(system: System, wanted: Vector, known: Mapping[int, Equations]) -> Se
         for handed in system.budget.each(settle, sorted(n for n in pending if n.bit_count() == lines)):
             for number, part in handed.items():
                 pending[number].append(part)
-    return Selection(dict(sorted(equations.items(), reverse=True)), left)
+    return Selection(dict(sorted(equations.items(), reverse=True)), on_masters)
 
 
 def _by_block(system: System, vector: Vector, but: int | None = None) -> dict[int, Vector]:
@@ -116,7 +116,7 @@ def _reduce(
     """The vector as masters and equations, from seeds that are widened until nothing else is left."""
     block, masters, checkpoints = system.blocks[number], system.masters[number], system.budget.checkpoints
 
-    def others(vector: Vector) -> Integers:
+    def non_masters(vector: Vector) -> Integers:
         return vector.integrals[~np.isin(keys_of(vector.integrals), keys_of(masters))]
 
     def reduced_by(equations: Equations) -> tuple[Vector, Equations, Words]:
@@ -125,26 +125,26 @@ def _reduce(
             raise CheckError(f"self-check failed: wider seeds relate the masters of {block.name}")
         return solved.reduce()
 
-    if not len(left := others(wanted)):
-        return wanted, system.identities.at(left), wanted.weights[:0]
+    if not len(unreduced := non_masters(wanted)):
+        return wanted, system.identities.at(unreduced), wanted.weights[:0]
     found, begun = (
         checkpoints.key(kind, system.identities.shifts, *wanted) for kind in ("equations", "layers")
     )
     if (table := checkpoints.recall(found, 1 + system.identities.size)) is not None:
         known = Equations(table[:, 1:], table[:, 0] % len(system.identities.templates))
-    if known is not None and not len(others((reduced := reduced_by(known))[0])):
+    if known is not None and not len(non_masters((reduced := reduced_by(known))[0])):
         return reduced
     # An identity raises one index and lowers another, so the seeds need not have the dots of what they give.
-    ends = block.layers_of(left) | block.layers_of(masters)
+    ends = block.layers_of(unreduced) | block.layers_of(masters)
     layers = block.layers_under((dots - 1, rank - (dots > 0)) for dots, rank in ends)
     if (table := checkpoints.recall(begun, 2)) is not None:
         layers = block.layers_under(table.tolist())
-    while len(left := others((reduced := reduced_by(system.seeded(number, layers)))[0])):
-        ends = block.layers_of(left) | block.layers_of(masters)
+    while len(unreduced := non_masters((reduced := reduced_by(system.seeded(number, layers)))[0])):
+        ends = block.layers_of(unreduced) | block.layers_of(masters)
         if (wider := next(_wider(block, layers, ends), None)) is None:
             raise BeyondMethodError(
-                f"in {block.name}, {left[0].tolist()} does not reduce to the masters, even with seeds that "
-                f"have {REACHES[-1][0]} more dots and {REACHES[-1][1]} more powers in the numerator"
+                f"in {block.name}, {unreduced[0].tolist()} does not reduce to the masters, even with seeds "
+                f"that have {REACHES[-1][0]} more dots and {REACHES[-1][1]} more powers in the numerator"
             )
         checkpoints.note(begun, np.array(sorted(layers := wider)))
     checkpoints.note(found, np.column_stack([reduced[1].identities, reduced[1].seeds]))

@@ -30,7 +30,7 @@ def cache_of_a_kernel(tmp_path):
     site = tmp_path / "site"
     source = Path(reconstruct.__file__).parent
     shutil.copytree(source, site / "reconstruct", ignore=shutil.ignore_patterns("__pycache__"))
-    for blocked in site / "__pycache__", site / "reconstruct" / "__pycache__", tmp_path / "no home":
+    for blocked in site / "__pycache__", site / "reconstruct/jit/__pycache__", tmp_path / "no home":
         blocked.touch()
 
     def run(imports="reconstruct", home="no home"):

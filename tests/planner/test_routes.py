@@ -5,6 +5,7 @@ import random
 import pytest
 
 import ffinx
+from ffinx.errors import CheckWarning
 from ffinx.planner import resonance, routes
 
 PRIME = 2**61 - 1
@@ -99,6 +100,15 @@ def test_what_elimination_refuses_goes_to_residues(monkeypatch):
 
     monkeypatch.setitem(routes._ROUTES, "elimination", refuse)
     assert BUBBLE.decompose([[12, 1]], at="d=1/3,a=2,b=5,s=7").method == "residues"
+
+
+def test_a_failed_self_check_is_not_handed_on_in_silence(monkeypatch):
+    def fail(*_):
+        raise ffinx.CheckError("self-check failed: on purpose")
+
+    monkeypatch.setitem(routes._ROUTES, "elimination", fail)
+    with pytest.warns(CheckWarning, match="by elimination, self-check failed: on purpose"):
+        assert BUBBLE.decompose([[12, 1]], at="d=1/3,a=2,b=5,s=7").method == "residues"
 
 
 def test_both_routes_share_one_search_for_integer_exponents(monkeypatch):

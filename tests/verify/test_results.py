@@ -69,8 +69,9 @@ def test_our_own_output_passes_and_fails_once_an_entry_is_wrong(solutions, name,
     for solution in solutions(name):
         assert set(statuses(solution.problem, render(solution, format)).values()) == {"passed"}
         table = "intersect" if solution.value("intersect") else "decompose"
-        first, second = getattr(solution, table)
-        faulty = replace(solution, **{table: [first, [first[0], *second[1:]]]})
+        first, second = solution.value(table)
+        wrong = [first, [first[0], *second[1:]]]
+        faulty = replace(solution, tables=[(t, wrong if t.key == table else m) for t, m in solution.tables])
         outcomes = compared(solution.problem, render(faulty, format))
         assert [each.name for each in outcomes.values() if each.status != "passed"] == [table]
         assert len(outcomes[table].findings) == 1
@@ -233,7 +234,7 @@ def test_a_typed_matrix_finds_its_table(solutions):
         ("{bub[2,1,0] -> 0}", "3 indices, but the family has 2"),
         ("{bub[2000,1] -> 0}", "past the limit index"),
         ("{a[2,1] -> b[1,1]}", "nothing to compare"),
-        ("{derive[s,bub[1,1]] -> 0}", "no derivative in s"),
+        ("{derive[s,bub[1,1]] -> 0}", r"has no derive\[s,"),
         ("Masters: 1\n  sector 3: bub[1,1]", "--format json"),
         ("% a comment\n\\documentclass{article}", "LaTeX format is for people"),
         ('{"masters": [[1, 1]], "decompose": [["1"]', "not valid JSON"),

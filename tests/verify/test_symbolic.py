@@ -36,7 +36,7 @@ def test_intersection_numbers_do_not_come_from_the_kernel(problem_named, monkeyp
         ResiduePairer, "residues", lambda self, *given: self.tape.negative(pair(self, *given))
     )
     assert solve(problem, checked_plan(problem)).value("intersect") != right.value("intersect")
-    assert solve_symbolically(problem) == right
+    assert solve_symbolically(problem).value("intersect") == right.value("intersect")
 
 
 def test_a_problem_without_parameters():

@@ -37,7 +37,7 @@ def coordinates(tape: Tape, templates: Templates, forms: Sequence[Form], expecte
     )
     vector = random_combination(system, tape, wanted)
     for selection, wider in _settled(system, vector, expected):
-        masters[ONLY_BLOCK] = selection.left[ONLY_BLOCK].integrals
+        masters[ONLY_BLOCK] = selection.on_masters[ONLY_BLOCK].integrals
         check = Check(system, tape, unit := identity(len(masters[ONLY_BLOCK])))
         # The count can be met by accident, with a false master in the place of one that no form reaches.
         if check.leaves_independent(ONLY_BLOCK, system.seeded(ONLY_BLOCK, wider)):

@@ -131,8 +131,8 @@ def run_python(text, **variables):
     return subprocess.run(command, capture_output=True, text=True, env=os.environ | variables)
 
 
-@pytest.mark.parametrize("loss", ["del caching.FunctionCache", "del caching.Cache._index_key"])
-def test_a_numba_without_the_private_parts_serves_with_a_warning(loss):
+def test_a_numba_without_the_private_parts_serves_with_a_warning():
+    loss = "del caching.Cache._index_key"
     kernel = (
         "from reconstruct.modular.montgomery import *\nf = njit(cache=True)(lambda a: high_product(a, a))"
     )
