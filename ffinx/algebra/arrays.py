@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from reconstruct.jit.compiler import interpreted_at_first, njit
+
 Integers = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Words = NDArray[np.uint64]
@@ -10,8 +12,39 @@ Flags = NDArray[np.bool_]
 
 
 def distinct_places(keys: Integers | Words) -> tuple[Integers, Integers]:
-    """Where each distinct key first occurs, and which of those each key is. `np.unique` sorts more slowly."""
-    order, is_new, which = np.argsort(keys), np.ones(len(keys), np.bool_), np.empty(len(keys), np.int64)
-    is_new[1:] = np.diff(keys[order]) != 0
-    which[order] = np.cumsum(is_new) - 1
-    return np.minimum.reduceat(order, np.flatnonzero(is_new)), which
+    """Where each distinct key first occurs, in that order, and which of those each key is."""
+    first, which = np.empty((2, len(keys)), np.int64)
+    return first[: _number(np.ascontiguousarray(keys).view(np.int64), first, which)], which
+
+
+def places_in(keys: Integers, wanted: Integers) -> Integers:
+    """Where each wanted key is among the keys, which are distinct, or -1."""
+    which = distinct_places(np.concatenate([keys, wanted]))[1][len(keys) :]
+    return np.where(which < len(keys), which, -1)
+
+
+def spans(starts: Integers, ends: Integers) -> tuple[Integers, Integers]:
+    """For every place within some ranges, the number of its range and the place itself."""
+    lengths = ends - starts
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    return owners, np.arange(len(owners)) + (ends - np.cumsum(lengths))[owners]
+
+
+@interpreted_at_first(lambda keys, *_: len(keys))
+@njit(cache=True, nogil=True)
+def _number(keys: Integers, first: Integers, which: Integers) -> int:
+    """The keys are hashes or residues, so a fold of their bits serves as their place in a table."""
+    mask, count = 15, 0
+    while mask < len(keys) + len(keys) // 2:
+        mask = 2 * mask + 1
+    table = np.zeros(mask + 1, np.int32)
+    for i in range(len(keys)):
+        place = (keys[i] ^ (keys[i] >> 32)) & mask
+        while table[place] and keys[first[table[place] - 1]] != keys[i]:
+            place = (place + 1) & mask
+        if not table[place]:
+            first[count] = i
+            count += 1
+            table[place] = count
+        which[i] = table[place] - 1
+    return count

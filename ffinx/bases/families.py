@@ -107,7 +107,7 @@ class _MasterChoice:
         name, sector = place
         lines = range(len(self._families[name].propagators))
         distinct = NamedIntegral(name, tuple(line + 1 if line in sector else 0 for line in lines))
-        return sum(len(self._symmetries.images(distinct, *other)) for other in self._sectors) > 1
+        return sum(len(self._symmetries.images(distinct, *other, flips=False)) for other in self._sectors) > 1
 
     def _all_listed(self, place: Place) -> bool:
         """Whether the sector has all its masters among the listed ones that no symmetry removes."""

@@ -1,12 +1,15 @@
 """Equalities between integrals without numerators, from permutations of the Lee–Pomeransky polynomial."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cache
+from itertools import combinations
 
 from flint import fmpq
 
 from ffinx.algebra.quotients import Quotient
+from ffinx.family.linear_cuts import linear_cut, on_linear_cut
 from ffinx.family.parametric import CanonicalForm, LeePomeransky
-from ffinx.model.families import Family, Integral, NamedIntegral, Sector
+from ffinx.model.families import Family, Integral, NamedIntegral, Sector, sector_of
 
 
 class Symmetries:
@@ -18,42 +21,65 @@ class Symmetries:
     def __init__(self, families: Sequence[Family]) -> None:
         labels: dict[Hashable, int] = {}
         self._families = {family.name: family for family in families}
-        self._parametric = {family.name: LeePomeransky(family, labels) for family in families}
-        self._forms: dict[tuple[str, Sector], CanonicalForm] = {}
+        self._whole = {family.name: _Forms(family, labels) for family in families}
+        self._on_cut = {
+            family.name: self._whole[family.name]
+            if (other := on_linear_cut(family)) is family
+            else _Forms(other, labels)
+            for family in families
+        }
 
     def images(
-        self, integral: NamedIntegral, name: str, sector: Sector
+        self, integral: NamedIntegral, name: str, sector: Sector, flips: bool = True
     ) -> list[tuple[NamedIntegral, Quotient]]:
-        """Each image in a family's sector, the integral itself included, with integral = factor × image."""
-        if not (self._families[integral.family].symmetric and self._families[name].symmetric):
-            return []
-        source = self._form(integral.family, _sector_without_numerators(integral.indices))
-        target = self._form(name, sector)
-        if source.key != target.key:
-            return []
-        images, lines = set(), range(len(self._families[name].propagators))
-        for order in target.orders:
-            indices = {
-                line: integral.indices[origin] for line, origin in zip(order, source.orders[0], strict=True)
-            }
-            images.add(NamedIntegral(name, tuple(indices.get(line, 0) for line in lines)))
-        return [(image, self._factor(integral) / self._factor(image)) for image in sorted(images)]
+        """Each image in a family's sector, the integral itself included, with integral = factor × image.
 
-    def _form(self, name: str, sector: Sector) -> CanonicalForm:
-        if (name, sector) not in self._forms:
-            self._forms[name, sector] = self._parametric[name].canonical_form(
-                sector, self._families[name].cut
-            )
-        return self._forms[name, sector]
+        With `flips`, the cut linear lines count as the delta functions that they are.
+        """
+        family = self._families[integral.family]
+        if min(integral.indices) < 0:
+            raise ValueError(f"symmetries need an integral without numerators, not {list(integral.indices)}")
+        if not (family.symmetric and self._families[name].symmetric):
+            return []
+        views = {(self._whole[family.name], self._whole[name])}
+        if flips and all(integral.indices[line] == 1 for line in linear_cut(family)):
+            views.add((self._on_cut[family.name], self._on_cut[name]))
+        found = {
+            image
+            for source, target in views
+            for image in source.images(integral.indices, target, sector, flips)
+        }
+        return [(NamedIntegral(name, image), Quotient(family.ring.constant(c))) for image, c in sorted(found)]
 
-    def _factor(self, integral: NamedIntegral) -> Quotient:
+
+class _Forms:
+    """The canonical forms of one family's sectors."""
+
+    def __init__(self, family: Family, labels: dict[Hashable, int]) -> None:
+        self._family, self._parametric = family, LeePomeransky(family, labels)
+        lines = sorted(linear_cut(family))
+        self._flips = [frozenset(each) for n in range(len(lines) + 1) for each in combinations(lines, n)]
+        self._form = cache(self._canonical_form)
+
+    def images(
+        self, integral: Integral, other: "_Forms", sector: Sector, flips: bool
+    ) -> Iterator[tuple[Integral, fmpq]]:
+        own, target = sector_of(integral), other._form(sector, frozenset())
+        for flipped in self._flips if flips else self._flips[:1]:
+            if (source := self._form(own, flipped)).key != target.key:
+                continue
+            # The (n - 1)-th derivative of a delta function has the parity of n - 1.
+            factor = self._factor(integral) * (-1) ** sum(integral[line] - 1 for line in flipped)
+            for order in target.orders:
+                indices = dict(zip(order, (integral[line] for line in source.orders[0]), strict=True))
+                image = tuple(indices.get(line, 0) for line in range(len(other._family.propagators)))
+                yield image, factor / other._factor(image)
+
+    def _canonical_form(self, sector: Sector, flipped: Sector) -> CanonicalForm:
+        return self._parametric.canonical_form(sector, self._family.cut, flipped)
+
+    def _factor(self, integral: Integral) -> fmpq:
         factor = fmpq(1)
-        for scale, index in zip(self._parametric[integral.family].scales, integral.indices, strict=True):
+        for scale, index in zip(self._parametric.scales, integral, strict=True):
             factor /= scale**index
-        return Quotient(self._families[integral.family].ring.constant(factor))
-
-
-def _sector_without_numerators(integral: Integral) -> frozenset[int]:
-    if min(integral) < 0:
-        raise ValueError(f"symmetries need an integral without numerators, not {list(integral)}")
-    return frozenset(line for line, index in enumerate(integral) if index)
+        return factor

@@ -1,12 +1,13 @@
 """The equations of one block at a point, without their terms in lower blocks."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ffinx.algebra.arrays import Integers, Words, distinct_places
 from ffinx.budget import Budget
-from ffinx.elimination.identities import Equations, Identities, keys_of
+from ffinx.elimination.identities import Entries, Equations, keys_of, some_of
 from ffinx.elimination.seeds import Block
 from ffinx.program.linear.echelon import Echelon, Matrix
 
@@ -29,37 +30,40 @@ class BlockSystem:
 
     def __init__(
         self,
-        identities: Identities,
         block: Block,
-        equations: Equations,
+        equations: Sequence[Equations],
         preferred: Integers,
         wanted: Vector | None,
         budget: Budget,
     ) -> None:
-        self.equations, self._block = equations, block
-        entries = identities.entries(equations, block.corner > 0)
+        self._equations, self._block, point = equations, block, equations[0].identities.point
+        entries = Entries(equations, block.corner > 0)
         given = np.concatenate([preferred, wanted.integrals]) if wanted else preferred
         first, numbers = distinct_places(np.concatenate([keys_of(given), entries.keys]))
         is_given = first < len(given)
-        integrals = np.empty((len(first), identities.size), np.int64)
+        integrals = np.empty((len(first), len(block.corner)), np.int64)
         integrals[is_given] = given[first[is_given]]
-        integrals[~is_given] = identities.integrals(equations, entries, first[~is_given] - len(given))
+        integrals[~is_given] = entries.integrals(first[~is_given] - len(given))
         order = self._hardest_first(integrals, np.minimum(first, len(preferred)))
         self.integrals, column_of = integrals[order], np.empty(len(order), np.int32)
         column_of[order] = np.arange(len(order))
         self._preferred, of_wanted, columns = np.split(column_of[numbers], [len(preferred), len(given)])
 
         # The wanted vector is one more row, after the equations.
-        count, values = len(equations.seeds), entries.values
+        count, values = entries.count, entries.values
+        self._wanted_row = count
         starts = np.searchsorted(entries.rows, np.arange(count + 2))
         if wanted:
             distinct, which = np.unique(of_wanted, return_inverse=True)
-            totals = identities.point.totals(which, wanted.weights, len(distinct))
+            totals = point.totals(which, wanted.weights, len(distinct))
             columns, values = np.concatenate([columns, distinct]), np.concatenate([values, totals])
             starts[-1] = len(columns)
-        self._echelon = Echelon(Matrix(starts, columns, values), len(order), identities.point.modulus)
+        self._echelon = Echelon(Matrix(starts, columns, values), len(order), point.modulus)
 
-        order = _simplest_first(starts[:-1], columns[: starts[-2]], block.dots_and_rank(equations.seeds)[0])
+        raises = np.concatenate([np.full(len(g.seeds), g.identities.raises(block.raised)) for g in equations])
+        order = _simplest_first(
+            starts[:-1], columns[: starts[-2]], block.dots_and_rank(entries.seeds)[0] + raises
+        )
         self._eliminate(order, budget, budget.checkpoints.key("rows", order, values))
 
     def _eliminate(self, order: Integers, budget: Budget, key: str) -> None:
@@ -77,15 +81,12 @@ class BlockSystem:
         """The places of the preferred integrals that no equation was solved for."""
         return np.flatnonzero(self._echelon.pivot_of_column[self._preferred] < 0)
 
-    def reduce(self) -> tuple[Vector, Equations, Words]:
+    def reduce(self) -> tuple[Vector, list[Equations], Words]:
         """wanted = what is left + Σ weight × equation, over the equations that take part."""
-        columns, values, weights = self._echelon.reduce(len(self.equations.seeds))
-        used = weights != 0
-        return (
-            Vector(self.integrals[columns], values),
-            self.equations.some(self._echelon.rows[used]),
-            weights[used],
-        )
+        columns, values, weights = self._echelon.reduce(self._wanted_row)
+        used, rows = np.flatnonzero(weights), self._echelon.rows
+        used = used[np.argsort(rows[used])]
+        return Vector(self.integrals[columns], values), some_of(self._equations, rows[used]), weights[used]
 
     def _hardest_first(self, integrals: Integers, preference: Integers) -> Integers:
         dots, rank = self._block.dots_and_rank(integrals)
@@ -93,7 +94,7 @@ class BlockSystem:
 
 
 def _simplest_first(starts: Integers, columns: np.ndarray, dots: Integers) -> Integers:
-    """The rows that are not empty, by the dots of their seed, their hardest integral and their length.
+    """The rows that are not empty, by the dots that they bring, their hardest integral and their length.
 
     Dots come first because lower blocks inherit them.
     """

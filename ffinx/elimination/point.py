@@ -34,6 +34,11 @@ class Point:
     def numbers(self, integers: Iterable[int]) -> Words:
         return np.array([(integer << 64) % self.prime for integer in integers], np.uint64)
 
+    def integers(self, integers: Integers) -> Words:
+        """The same for an array of small ones."""
+        least = int(integers.min(initial=0))
+        return self.numbers(range(least, int(integers.max(initial=0)) + 1))[integers - least]
+
     def random(self, count: int, seed: int = 0) -> Words:
         return np.random.default_rng(seed).integers(1, self.prime, count, np.uint64)
 

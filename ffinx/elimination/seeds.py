@@ -39,6 +39,10 @@ class Block:
         dots, rank = self.dots_and_rank(integrals)
         return {divmod(code, 1 << 20) for code in np.unique((dots << 20) + rank).tolist()}
 
+    def are_in(self, integrals: Integers, layers: Iterable[Layer]) -> Flags:
+        dots, rank = self.dots_and_rank(integrals)
+        return np.isin((dots << 20) + rank, [(dots << 20) + rank for dots, rank in layers])
+
     def layers_under(self, layers: Iterable[Layer]) -> frozenset[Layer]:
         """These layers and all with fewer dots or a lower rank, where the block has any."""
         highest: dict[int, int] = {}
@@ -68,6 +72,11 @@ class Block:
             layer = self.corner + up[:, None] - down
             parts.append(layer.reshape(-1, size) if both_ways is None else layer[~both_ways])
         return np.concatenate([np.zeros((0, size), np.int64), *parts])
+
+
+def monomials_of(variables: Flags, degree: int) -> Integers:
+    """The exponents of all up to a degree, the lowest first."""
+    return np.concatenate([_spread(variables.tobytes(), total) for total in range(degree + 1)])
 
 
 def _choices(places: int, total: int) -> int:

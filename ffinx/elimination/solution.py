@@ -4,19 +4,19 @@ Only a block's own terms are eliminated, by factoring its square matrix. Its ter
 short as the identities have them, and the factors and those terms together are a linear circuit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers, distinct_places
+from ffinx.algebra.arrays import Integers, places_in
 from ffinx.elimination.block_system import Vector
-from ffinx.elimination.identities import Entries, Equations, keys_of
-from ffinx.elimination.selection import Selection, System, select
+from ffinx.elimination.identities import Entries, keys_of
+from ffinx.elimination.pivoting import Pivoted, pivoted
+from ffinx.elimination.selection import select
+from ffinx.elimination.system import System
 from ffinx.program.linear.circuit import Circuit, CircuitBuilder, evaluate
-from ffinx.program.linear.echelon import Matrix
 from ffinx.program.linear.factors import record_factors
-from ffinx.program.linear.pivots import choose_pivots
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 
@@ -45,20 +45,21 @@ def random_combination(system: System, tape: Tape, wanted: Combinations) -> Vect
     )
 
 
-def select_for(system: System, tape: Tape, wanted: Combinations) -> Selection:
-    return select(system, random_combination(system, tape, wanted), {})
+def select_for(system: System, tape: Tape, wanted: Combinations) -> dict[int, Pivoted]:
+    return pivoted(system, select(system, random_combination(system, tape, wanted)).equations)
 
 
-def solve(system: System, tape: Tape, wanted: Combinations, selection: Selection, change: Nodes) -> Nodes:
+def solve(
+    system: System, tape: Tape, wanted: Combinations, blocks: Mapping[int, Pivoted], change: Nodes
+) -> Nodes:
     """A row for each combination. `change` has the row of each of the system's masters, block after block."""
     builder = _Builder(change.shape[1])
     builder.name(keys_of(system.all_masters()), vertices := builder.add_plain(len(change)))
     masters, columns = np.nonzero(change)
     builder.connect(vertices[masters], columns, change[masters, columns])
-    blocks = list(reversed(selection.equations.items()))
-    for block in system.budget.each(lambda item: _pivoted(system, *item), blocks):
-        system.budget.begin(f"recording {block.name}")
-        _add_block(builder, tape, block, system.identities.nodes(tape, block.equations, block.entries))
+    for number, block in sorted(blocks.items()):
+        system.budget.begin(f"recording {system.blocks[number].name}")
+        _add_block(builder, tape, block, system.entries(number, block.equations))
     outputs = builder.add_plain(wanted.size)
     builder.connect_by_name(outputs[wanted.rows], keys_of(wanted.integrals), wanted.coefficients)
     system.budget.begin("recording the reduction")
@@ -90,45 +91,9 @@ class _Builder(CircuitBuilder):
         return super().circuit(outputs)
 
 
-def places_in(keys: Integers, wanted: Integers) -> Integers:
-    """Where each wanted key is among the keys, or -1."""
-    if not len(keys):
-        return np.full(len(wanted), -1)
-    order = np.argsort(keys)
-    found = order[np.searchsorted(keys[order[:-1]], wanted)]
-    return np.where(keys[found] == wanted, found, -1)
-
-
-class _Pivoted(NamedTuple):
-    """The equations of a block. Pivot k solves equation `order[k]` for the integral with key `solved[k]`."""
-
-    name: str
-    equations: Equations
-    entries: Entries
-    order: Integers
-    solved: Integers
-
-
-def _pivoted(system: System, number: int, equations: Equations) -> _Pivoted:
-    name = system.blocks[number].name
-    system.budget.begin(f"choosing pivots in {name}")
-    entries, integrals = system.entries(number, equations)
-    # There are more unknowns than equations, and it does not matter which ones are solved for.
-    keys = entries.keys[system.numbers(integrals) == number]
-    unknowns = np.setdiff1d(
-        keys[distinct_places(keys)[0]], keys_of(system.masters[number]), assume_unique=True
-    )
-    columns = places_in(unknowns, entries.keys)
-    own = np.flatnonzero(columns >= 0)
-    starts = np.searchsorted(entries.rows[own], np.arange(len(equations.seeds) + 1))
-    matrix = Matrix(starts, columns[own].astype(np.int32), entries.values[own])
-    order, solved = choose_pivots(matrix, len(unknowns), system.identities.point.modulus, system.budget)
-    return _Pivoted(name, equations, entries, order, unknowns[solved])
-
-
-def _add_block(builder: _Builder, tape: Tape, block: _Pivoted, nodes: Nodes) -> None:
-    """Equations and unknowns are numbered in the order of their pivots. `nodes` has one for each entry."""
-    entries, size = block.entries, len(block.order)
+def _add_block(builder: _Builder, tape: Tape, block: Pivoted, entries: Entries) -> None:
+    """Equations and unknowns are numbered in the order of their pivots."""
+    nodes, size = entries.nodes(tape), len(block.order)
     rows, columns = np.argsort(block.order)[entries.rows], places_in(block.solved, entries.keys)
     own = np.flatnonzero(columns >= 0)
     own = own[np.argsort(rows[own], kind="stable")]

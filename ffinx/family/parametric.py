@@ -7,8 +7,9 @@ from flint import fmpq
 
 from ffinx.algebra.polynomials import Polynomial, context
 from ffinx.algebra.quotients import Quotient
+from ffinx.family.linear_cuts import linear_cut
 from ffinx.family.symanzik import Symanzik
-from ffinx.model.families import Family, sector_of
+from ffinx.model.families import Family, Sector, sector_of
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class LeePomeransky(Symanzik):
 
         # Each term as its lines, its exponents, and a label that equal coefficients share.
         self._terms = [(sector_of(powers), powers, label(terms)) for powers, terms in coefficients.items()]
+        self._negated = {
+            powers: label({monomial: -c for monomial, c in terms.items()})
+            for powers, terms in (coefficients.items() if linear_cut(family) else ())
+        }
         self._base = len(family.loop_momenta) + 2
 
     def projective(self, sector: frozenset[int]) -> list[Polynomial]:
@@ -56,9 +61,21 @@ class LeePomeransky(Symanzik):
         ]
         return [each.compose(*images, *ring.gens()[len(lines) :]) for each in self.polynomials]
 
-    def canonical_form(self, sector: frozenset[int], marked: frozenset[int] = frozenset()) -> CanonicalForm:
-        """Pak's form, under the permutations that keep the marked lines marked."""
-        terms = [(powers, label) for lines, powers, label in self._terms if lines <= sector]
+    def canonical_form(
+        self, sector: Sector, marked: Sector = frozenset(), flipped: Sector = frozenset()
+    ) -> CanonicalForm:
+        """Pak's form, under the permutations that keep the marked lines marked.
+
+        The `flipped` lines, which are cut and linear, are taken with the other sign.
+        """
+        terms = [
+            (
+                powers,
+                self._negated[powers] if flipped and sum(powers[line] for line in flipped) % 2 else label,
+            )
+            for lines, powers, label in self._terms
+            if lines <= sector
+        ]
         columns = {line: [powers[line] for powers, _ in terms] for line in sorted(sector)}
         # An order of some lines, and for each term a number whose digits are its label and their exponents.
         best: list[tuple[tuple[int, ...], list[int]]] = [((), [label for _, label in terms])]

@@ -36,6 +36,9 @@ def residues_are_cheap(problem: Problem) -> bool:
         return False
     few = shape.variables <= FEW_VARIABLES and shape.targets <= FEW_TARGETS
     small = few and shape.degree <= LOW_DEGREE and shape.power <= LOW_POWER
+    # A family's identities are so short that in few variables no power makes them the slower way.
+    if isinstance(problem, FamilyProblem) and shape.variables <= FEW_VARIABLES:
+        return small
     return small or shape.seeds >= MANY_SEEDS[shape.variables]
 
 

@@ -91,6 +91,26 @@ def record_dots(
 
 @interpreted_at_first()
 @njit(cache=True)
+def record_sums(
+    code: Nodes,
+    samples: NDArray[np.uint64],
+    used: NDArray[np.int64],
+    starts: NDArray[np.int64],
+    a: Nodes,
+    b: Nodes,
+) -> Nodes:
+    """Σ_i a[i] b[i] from each start to the next."""
+    result = np.empty(len(starts) - 1, np.int32)
+    for row in range(len(result)):
+        end = used[WORDS] + 2
+        for i in range(starts[row], starts[row + 1]):
+            end = push(code, end, a[i], b[i])
+        result[row] = finish_sum(code, samples, used, end)
+    return result
+
+
+@interpreted_at_first()
+@njit(cache=True)
 def record_inverses(code: Nodes, samples: NDArray[np.uint64], used: NDArray[np.int64], a: Nodes) -> Nodes:
     result = np.empty(len(a), np.int32)
     for i in range(len(a)):

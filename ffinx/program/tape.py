@@ -23,6 +23,7 @@ from ffinx.program.recording import (
     record_dots,
     record_inverses,
     record_product,
+    record_sums,
 )
 from reconstruct.modular.montgomery import modulus_of
 
@@ -84,6 +85,11 @@ class Tape:
         values = np.asarray(values)
         return np.array([self.number(v) for v in values.ravel().tolist()], np.int32).reshape(values.shape)
 
+    def integers(self, values: Integers) -> Nodes:
+        """The same for a long array of small integers."""
+        least = int(values.min(initial=0))
+        return self.numbers(np.arange(least, values.max(initial=0) + 1))[values - least]
+
     def reciprocals(self, integers: Integers) -> Nodes:
         """1/k for each positive integer k."""
         return np.array([self.number(fmpq(1, k)) for k in range(1, integers.max() + 1)], np.int32)[
@@ -100,6 +106,13 @@ class Tape:
         x[...], y[...] = first, second
         x, y = x.reshape(-1, shape[-1]), y.reshape(-1, shape[-1])
         return record_dots(*self.reserve(len(x), x.size), x, y).reshape(shape[:-1])
+
+    def sums(self, owners: Integers, a: Nodes, b: Nodes, count: int) -> Nodes:
+        """Σ a × b over the members of each of `count` sums. The owners rise."""
+        starts = np.searchsorted(owners, np.arange(count + 1))
+        return record_sums(
+            *self.reserve(count, len(a)), starts, np.ascontiguousarray(a), np.ascontiguousarray(b)
+        )
 
     def times(self, a: ArrayLike, b: ArrayLike) -> Nodes:
         return self.dot(np.asarray(a)[..., None], np.asarray(b)[..., None])

@@ -121,3 +121,23 @@ def test_the_masters_of_the_top_sectors_are_always_found():
         assert family(cut=[1]).masters() == []
     with pytest.raises(ffinx.InputError, match="lacks the cut line 1"):
         family(cut=[1], top_sectors=[[2]])
+
+
+def test_a_flipped_cut_line_makes_its_odd_derivatives_vanish():
+    lines = ["l1*u1", "l2*u2", "l1*u2", "l2*u1", "l1^2", "l2^2", "(l1+l2-q)^2", "(l1-q)^2", "(l2-q)^2"]
+    products = {"u1^2": 1, "u2^2": 1, "u1*u2": "y", "q^2": -1, "u1*q": 0, "u2*q": 0}
+    targets = [[2, 1, 0, 0, 1, 1, 1, 0, 0], [1, 1, -1, 0, 1, 1, 1, 0, 0], [2, 2, 0, 0, 1, 1, 1, 0, 0]]
+    with_flips, without = (
+        ffinx.Family(lines, "l1 l2", "u1 u2 q", products, cut=[1, 2], symmetries=each).decompose(targets)
+        for each in (True, False)
+    )
+    assert (len(with_flips.masters), len(without.masters)) == (3, 4)
+    assert [any(row) for row in with_flips.coefficients.tolist()] == [False, False, True]
+
+
+def test_opposite_linear_lines_on_a_cut_are_equal_and_do_not_cancel():
+    """Reversing k keeps the delta function of k·u, and on it exchanges k·w and -k·w."""
+    products = {"u*u": 1, "w*w": 1, "u*w": "y"}
+    family = ffinx.Family(["k*u", "k*w", "k*u - k*w", "k^2 - 1"], "k", "u w", products, cut=[1])
+    first, second = family.decompose([[1, 1, 0, 1], [1, 0, 1, 1]]).coefficients.tolist()
+    assert first == second and any(first)

@@ -144,7 +144,7 @@ def test_a_false_master_of_a_twist_is_caught_and_the_seeds_are_widened(monkeypat
 
 def test_seeds_past_the_limit_are_refused_before_they_are_written():
     with pytest.raises(ffinx.MethodError, match=r"identities of sector 127 .* limits.series_terms"):
-        DOUBLE_BOX.decompose([[30, 30, 1, 1, 1, 1, 1, -30, 0]], **POINT)
+        DOUBLE_BOX.decompose([[30, 30, 30, 1, 1, 1, 1, -30, -30]], **POINT)
 
 
 class KilledError(BaseException):
@@ -154,15 +154,16 @@ class KilledError(BaseException):
 @pytest.mark.parametrize("share", [0.3, 0.9])
 def test_a_planning_that_is_killed_resumes_from_its_checkpoints(monkeypatch, tmp_path, share):
     monkeypatch.setattr(checkpoints, "SECONDS_BETWEEN_SAVES", 0)
-    rows, deadly, add = [], [np.inf], echelon.Echelon.add
+    rows, deadly = [], [np.inf]
 
-    def counted(self, order):
-        if sum(rows) > deadly[0]:
-            raise KilledError
-        rows.append(len(order))
-        return add(self, order)
+    class Counted(echelon.Echelon):
+        def add(self, order):
+            if sum(rows) > deadly[0]:
+                raise KilledError
+            rows.append(len(order))
+            return super().add(order)
 
-    monkeypatch.setattr(block_system.Echelon, "add", counted)
+    monkeypatch.setattr(block_system, "Echelon", Counted)
     monkeypatch.setattr(reduction, "CHECKED_DEGREE", 0)
     target = [[2, 1, 1, 0, 1, 0, 1, -3, 0]]
     undisturbed, whole = DOUBLE_BOX.decompose(target, **POINT).coefficients, sum(rows)

@@ -127,3 +127,7 @@ def test_a_refusal_by_both_names_both_causes():
 def test_an_unknown_method_is_refused():
     with pytest.raises(ffinx.InputError, match="method must be one of auto, residues, elimination"):
         BUBBLE.decompose([[1, 1]], method="laporta")
+
+
+def test_a_bubble_with_many_dots_goes_to_elimination():
+    assert BUBBLE.decompose([[80, 1]], at="d=1/3,a=2,b=5,s=7", prime=2**31 - 1).method == "elimination"

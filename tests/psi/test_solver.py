@@ -11,9 +11,10 @@ LEFT, RIGHT = ["1/z", "1/z^3", "1/(z^2*(1 - z))"], ["1/z", "1/z^2", "1/(z^3*(1 -
 def residues_at_zero(monkeypatch, way, twist):
     calls = []
     monkeypatch.setattr(ChartSolver, "residues", lambda self: calls.append(way) or getattr(self, way)())
-    result = ffinx.Twist(twist, ["z"]).intersect(LEFT, RIGHT, charts=[["z"]])
+    table = {"left": LEFT, "right": RIGHT, "charts": [["z"]]}
+    result = ffinx.run({"twist": twist, "variables": ["z"], "intersect": table})
     assert calls
-    return sympy.Matrix(result.charts[0])
+    return sympy.Matrix(result.residues[0])
 
 
 def test_the_recursion_agrees_with_the_integrating_factor(monkeypatch):

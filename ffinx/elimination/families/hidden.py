@@ -10,8 +10,8 @@ import numpy as np
 
 from ffinx.elimination.check import Check
 from ffinx.elimination.identities import Equations
-from ffinx.elimination.selection import System
 from ffinx.elimination.solution import Combinations, select_for, solve
+from ffinx.elimination.system import System
 from ffinx.program.linear.dense import identity, independent_samples
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
@@ -65,11 +65,11 @@ def _combinations(system: System, tape: Tape, groups: Sequence[tuple[int, Equati
     """Each group of equations as one combination of integrals, with random weights if it has several."""
     parts, draws = [], np.random.default_rng(2)
     for number, equations in groups:
-        entries, integrals = system.entries(number, equations)
-        nodes = system.identities.nodes(tape, equations, entries)
+        entries = system.entries(number, [equations])
+        nodes = entries.nodes(tape)
         if len(equations.seeds) > 1:
             nodes = tape.times(
                 nodes, tape.numbers(draws.integers(1, 2**40, len(equations.seeds)))[entries.rows]
             )
-        parts.append(Combinations(1, np.zeros(len(nodes), np.int64), integrals, nodes))
+        parts.append(Combinations(1, np.zeros(len(nodes), np.int64), entries.integrals(), nodes))
     return Combinations.joined(parts)

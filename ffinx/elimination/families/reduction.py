@@ -1,6 +1,7 @@
 """Masters, reductions and differential equations for a family of Feynman integrals."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,11 +14,13 @@ from ffinx.budget import Answer, Item
 from ffinx.elimination.check import Check
 from ffinx.elimination.families.hidden import hidden_relations
 from ffinx.elimination.families.sectors import block_of, count_and_masters, preferring, without_mixture
+from ffinx.elimination.families.sources import fields_pay
 from ffinx.elimination.families.templates import Templates
-from ffinx.elimination.identities import Identities
+from ffinx.elimination.identities import Entries, Identities
 from ffinx.elimination.point import Point
-from ffinx.elimination.selection import System
+from ffinx.elimination.seeds import Layer
 from ffinx.elimination.solution import Combinations, select_for, solve
+from ffinx.elimination.system import System
 from ffinx.errors import BeyondMethodError, CheckError
 from ffinx.family.sectors import SectorCounter
 from ffinx.model.families import Family, Integral, Quantity, Sector, sector_number
@@ -28,7 +31,7 @@ from ffinx.program.tape import Tape
 
 # A sector's number has a bit for each.
 MOST_LINES = 62
-# The self-check takes every identity at the seeds of up to this degree, in every sector.
+# The self-check takes every plain identity at the seeds of up to this degree.
 CHECKED_DEGREE = 1
 
 
@@ -50,7 +53,7 @@ class _Reduction:
         sectors = counter.nonzero_sectors(self.tops, family.cut)
         blocks = {sector_number(sector): block_of(sector, self.size) for sector in sectors}
         self._masters: dict[int, Integers] = {}
-        identities = Identities(tape, self.templates.identities(), self.size, self.point)
+        identities = Identities.of(tape, self.templates.identities(), self.size, self.point)
         self.system = System(identities, np.ones(self.size, np.bool_), blocks, self._masters, budget)
         found = self._in_each("finding", sectors, partial(count_and_masters, self.system, counter))
         self.characteristics = {sector: count for sector, (count, _) in found.items()}
@@ -68,6 +71,7 @@ class _Reduction:
 
     def coordinates(self, compared: Sequence[Combination], wanted: Sequence[Combination]) -> Coordinates:
         if not self._masters_are_final:
+            self.system = replace(self.system, with_fields=fields_pay(self.family, wanted))
             self._adopt(compared)
         unit = identity(len(self.system.all_masters()))
         rows = self._solved(self._combinations(compared), unit, Check(self.system, self.tape, unit))
@@ -77,6 +81,9 @@ class _Reduction:
         """Make the integrals among them the system's masters, or each probe would reduce them too."""
         system, self._masters_are_final = self.system, True
         lone = self._combinations([each for each in compared if len(each) == 1]).integrals
+        if system.with_fields:
+            # Every target would hand down the dots of a master.
+            lone = lone[(lone <= 1).all(axis=1)]
         numbers = system.numbers(lone)
         self._masters |= self._in_each(
             "choosing",
@@ -98,10 +105,15 @@ class _Reduction:
     def _in_masters(self, wanted: Sequence[Combination], unit: Nodes, change: Change) -> Nodes:
         system = self.system
         check = Check(system, self.tape, matrix := change(unit))
-        check.of_masters(
-            {n: system.seeded(n, block.up_to_degree(CHECKED_DEGREE)) for n, block in system.blocks.items()}
-        )
+        check.of_masters({n: system.seeded(n, self._checked_layers(n)) for n in system.blocks})
         return self._solved(self._combinations(wanted), matrix, check)
+
+    def _checked_layers(self, number: int) -> frozenset[Layer]:
+        """Where dots are kept out, the seeds have none, and a sector without masters has its corner alone."""
+        block, has_masters = self.system.blocks[number], len(self._masters[number]) > 0
+        if self.system.with_fields:
+            return block.layers_under([(0, CHECKED_DEGREE * has_masters)])
+        return block.up_to_degree(CHECKED_DEGREE)
 
     def _solved(self, wanted: Combinations, change: Nodes, check: Check) -> Nodes:
         selection = select_for(self.system, self.tape, wanted)
@@ -142,13 +154,10 @@ class _Reduction:
             if parameter is None:
                 parts.append((rows[own], integrals[own], weights[own]))
                 continue
-            derivative = Identities(self.tape, [self.templates.derivative(parameter)], self.size, self.point)
-            equations = derivative.at(integrals[own])
-            entries = derivative.entries(equations)
-            nodes = self.tape.times(
-                derivative.nodes(self.tape, equations, entries), weights[own][entries.rows]
+            derivative = Identities.of(
+                self.tape, [self.templates.derivative(parameter)], self.size, self.point
             )
-            parts.append(
-                (rows[own][entries.rows], derivative.integrals(equations, entries, slice(None)), nodes)
-            )
+            entries = Entries([derivative.at(integrals[own])])
+            nodes = self.tape.times(entries.nodes(self.tape), weights[own][entries.rows])
+            parts.append((rows[own][entries.rows], entries.integrals(), nodes))
         return Combinations(len(combinations), *map(np.concatenate, zip(*parts, strict=True)))

@@ -11,7 +11,7 @@ from ffinx.algebra.arrays import Integers
 from ffinx.elimination.block_system import BlockSystem
 from ffinx.elimination.identities import keys_of
 from ffinx.elimination.seeds import Block
-from ffinx.elimination.selection import System
+from ffinx.elimination.system import System
 from ffinx.family.sectors import SectorCounter
 from ffinx.model.families import Sector, sector_number
 
@@ -97,4 +97,4 @@ def _irreducible(system: System, number: int, simple: Integers, degree: int) -> 
     block = system.blocks[number]
     simple = simple[np.sort(np.unique(keys_of(simple), return_index=True)[1])]
     equations = system.seeded(number, block.up_to_degree(degree))
-    return simple[BlockSystem(system.identities, block, equations, simple, None, system.budget).irreducible()]
+    return simple[BlockSystem(block, [equations], simple, None, system.budget).irreducible()]

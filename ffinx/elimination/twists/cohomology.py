@@ -13,10 +13,12 @@ from ffinx.algebra.arrays import Integers
 from ffinx.elimination.block_system import BlockSystem, Vector
 from ffinx.elimination.check import Check
 from ffinx.elimination.identities import Identities
+from ffinx.elimination.pivoting import pivoted
 from ffinx.elimination.point import Point
 from ffinx.elimination.seeds import Layer
-from ffinx.elimination.selection import Selection, System
+from ffinx.elimination.selection import Selection
 from ffinx.elimination.solution import random_combination, solve
+from ffinx.elimination.system import System
 from ffinx.elimination.twists.templates import Templates
 from ffinx.model.twists import Form
 from ffinx.program.linear.dense import identity
@@ -30,20 +32,21 @@ ONLY_BLOCK = 0
 
 def coordinates(tape: Tape, templates: Templates, forms: Sequence[Form], expected: int | None) -> Nodes:
     """A row for each form, with a column for each integral that is left. The forms must span them all."""
-    identities = Identities(tape, templates.identities(), templates.size, Point())
+    identities = Identities.of(tape, templates.identities(), templates.size, Point())
     wanted, masters = templates.combinations(forms), dict[int, Integers]()
     system = System(
         identities, np.zeros(templates.size, np.bool_), {ONLY_BLOCK: templates.block}, masters, tape.budget
     )
     vector = random_combination(system, tape, wanted)
     for selection, wider in _settled(system, vector, expected):
-        masters[ONLY_BLOCK] = selection.on_masters[ONLY_BLOCK].integrals
+        masters[ONLY_BLOCK] = selection.remainders[ONLY_BLOCK].integrals
         check = Check(system, tape, unit := identity(len(masters[ONLY_BLOCK])))
         # The count can be met by accident, with a false master in the place of one that no form reaches.
         if check.leaves_independent(ONLY_BLOCK, system.seeded(ONLY_BLOCK, wider)):
             break
-    rows = solve(system, tape, wanted, selection, unit)
-    check.of_rows(wanted, rows, selection)
+    blocks = pivoted(system, selection.equations)
+    rows = solve(system, tape, wanted, blocks, unit)
+    check.of_rows(wanted, rows, blocks)
     return rows
 
 
@@ -56,11 +59,16 @@ def _settled(
     layers, before = next(regions), None
     while True:
         equations, layers = system.seeded(ONLY_BLOCK, layers), next(regions)
-        solved = BlockSystem(system.identities, block, equations, wanted.integrals[:0], wanted, system.budget)
+        solved = BlockSystem(block, [equations], wanted.integrals[:0], wanted, system.budget)
         left, used, weights = solved.reduce()
         if left.integrals.tobytes() != before:
             alike, before = [], left.integrals.tobytes()
-        alike.append((Selection({ONLY_BLOCK: used} if len(weights) else {}, {ONLY_BLOCK: left}), layers))
+        alike.append(
+            (
+                Selection({ONLY_BLOCK: used} if len(weights) else {}, {ONLY_BLOCK: left}),
+                layers,
+            )
+        )
         if len(left.weights) in (expected, 0) or len(alike) > CONFIRMATIONS:
             yield alike.pop(0)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ffinx.algebra.arrays import Indices, Integers, Words
+from ffinx.algebra.arrays import Flags, Indices, Integers, Words
 from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.jit.machine import trailing_zeros
 from reconstruct.modular.montgomery import ONE, helper, minus, raised_inverse, times, unpack
@@ -54,6 +54,12 @@ class Echelon:
         return self._rows[: self._state[PIVOTS]]
 
     @property
+    def columns(self) -> Integers:
+        solved, columns = np.flatnonzero(self.pivot_of_column >= 0), np.empty(len(self.rows), np.int64)
+        columns[self.pivot_of_column[solved]] = solved
+        return columns
+
+    @property
     def size(self) -> int:
         """The entries that it holds."""
         return int(self._lower.starts[len(self.rows)] + self._upper.starts[len(self.rows)])
@@ -72,6 +78,13 @@ class Echelon:
         left = slice(*self._upper.starts[count : count + 2])
         weights = _weights(tuple(self._lower), self._scales[:count], self._modulus)
         return self._upper.columns[left].copy(), self._upper.values[left].copy(), weights
+
+    def weights_of(self, pivot: int, counted: Flags) -> Words:
+        """The weight that a pivot's row took of each earlier one, as if only the `counted` pivots were there.
+
+        That holds for their columns, if those come before the columns of all other pivots.
+        """
+        return _weights(tuple(self._lower), self._scales[:pivot] * counted[:pivot], self._modulus)
 
     def _run(self, order: Integers, keep: bool) -> None:
         room = 2 * len(self.pivot_of_column)
@@ -162,7 +175,7 @@ def _eliminate(
 
 
 @interpreted_at_first()
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _weights(lower: tuple[Integers, Indices, Words], scales: Words, modulus: Words) -> Words:
     """From the multipliers of the reduced rows, which follow the last pivot's, to those of the given ones."""
     (starts, columns, values), m, count = lower, unpack(modulus), len(scales)

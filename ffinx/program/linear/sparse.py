@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ffinx.algebra.arrays import Integers
 from ffinx.program.linear.circuit import CircuitBuilder, evaluate
 from ffinx.program.linear.echelon import Matrix
 from ffinx.program.linear.factors import record_factors
@@ -36,3 +37,31 @@ class IndependentRows:
         builder.add_outputs(unknowns[np.argsort(self._order)])
         x = evaluate(tape, builder.circuit(len(unknowns))).T
         return x, tape.plus(vectors[:, self._free], tape.product(x, self._matrix[:, self._free]), MINUS_ONE)
+
+
+def combinations_of_rows(
+    tape: Tape, entries: tuple[Integers, Integers, Nodes], size: int, more: int
+) -> Nodes:
+    """For `more` rows in the span of the first `size`, the weights of those that cancel each of them.
+
+    The entries are rows, in rising order, columns and nodes. The first rows are independent.
+    """
+    rows, columns, nodes = entries
+    starts, width = np.searchsorted(rows, np.arange(size + 1)), int(columns.max()) + 1
+    end = starts[-1]
+    matrix = Matrix(starts, columns[:end].astype(np.int32), tape.samples(nodes[:end]))
+    order, pivots = choose_pivots(matrix, width, tape.modulus, tape.budget)
+    # A column with a pivot is an equation for the weights.
+    equation_of, unknown_of = np.full(width, -1), np.argsort(order)
+    equation_of[pivots] = np.arange(size)
+    equations = equation_of[columns]
+    own, given = (np.flatnonzero((equations >= 0) & side) for side in (rows < size, rows >= size))
+    own = own[np.argsort(equations[own], kind="stable")]
+    factors = record_factors(
+        tape, np.searchsorted(equations[own], np.arange(size + 1)), unknown_of[rows[own]], nodes[own]
+    )
+    builder = CircuitBuilder(more)
+    sides, unknowns = builder.add_system(factors)
+    builder.connect(sides[equations[given]], rows[given] - size, nodes[given])
+    builder.add_outputs(unknowns[unknown_of])
+    return evaluate(tape, builder.circuit(size)).T
