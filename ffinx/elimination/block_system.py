@@ -85,7 +85,9 @@ class BlockSystem:
         """wanted = what is left + Σ weight × equation, over the equations that take part."""
         columns, values, weights = self._echelon.reduce(self._wanted_row)
         used, rows = np.flatnonzero(weights), self._echelon.rows
-        used = used[np.argsort(rows[used])]
+        # Within each group they stay in the order of their pivots, which keeps the factors shorter.
+        edges = np.cumsum([len(group.seeds) for group in self._equations])
+        used = used[np.argsort(np.searchsorted(edges, rows[used], "right"), kind="stable")]
         return Vector(self.integrals[columns], values), some_of(self._equations, rows[used]), weights[used]
 
     def _hardest_first(self, integrals: Integers, preference: Integers) -> Integers:

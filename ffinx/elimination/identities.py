@@ -7,6 +7,7 @@ An integral is a row of indices, each the power of one denominator. At a seed n 
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -160,9 +161,9 @@ def joined(groups: Sequence[Equations]) -> list[Equations]:
 
 
 def some_of(groups: Sequence[Equations], rows: Integers) -> list[Equations]:
-    """The equations with these numbers, which rise and count through all groups."""
+    """The equations with these numbers, which count through all groups and come group by group."""
     edges = np.cumsum([0, *(len(group.seeds) for group in groups)])
-    runs = np.split(rows, np.searchsorted(rows, edges[1:-1]))
+    runs = [rows[(start <= rows) & (rows < end)] for start, end in pairwise(edges)]
     return [group.some(run - edge) for group, run, edge in zip(groups, runs, edges, strict=False) if len(run)]
 
 

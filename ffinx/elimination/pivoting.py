@@ -43,7 +43,7 @@ def pivoted(system: System, equations: Mapping[int, list[Equations]]) -> dict[in
         # There are more unknowns than equations, and it does not matter which ones are solved for.
         first = distinct_places(entries.keys)[0]
         keys = entries.keys[first[system.numbers(entries.integrals(first)) == number]]
-        unknowns = np.setdiff1d(keys, keys_of(system.masters[number]), assume_unique=True)
+        unknowns = np.setdiff1d(keys, keys_of(system.masters[number]))
         modulus = system.identities.point.modulus
         order, solved = choose_pivots(_matrix(entries, unknowns), len(unknowns), modulus, system.budget)
         return Pivoted(equations[number], order, unknowns[solved])

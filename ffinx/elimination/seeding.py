@@ -81,9 +81,6 @@ class Seeding:
     def _seeded(self, plan: Plan) -> list[Equations]:
         for source, layers in plan.items():
             self._tried[source] |= layers
-        if not self._system.with_fields:
-            # Among all seeds so far, the elimination finds shorter equations than it has used.
-            plan = self._tried
         groups = (self._system.seeded(self._number, layers, each) for each, layers in plan.items() if layers)
         return [group for group in groups if len(group.seeds)]
 

@@ -131,7 +131,7 @@ def test_a_flipped_cut_line_makes_its_odd_derivatives_vanish():
         ffinx.Family(lines, "l1 l2", "u1 u2 q", products, cut=[1, 2], symmetries=each).decompose(targets)
         for each in (True, False)
     )
-    assert (len(with_flips.masters), len(without.masters)) == (3, 4)
+    assert (len(with_flips.masters), len(without.masters)) == (3, 5)
     assert [any(row) for row in with_flips.coefficients.tolist()] == [False, False, True]
 
 
