@@ -44,7 +44,7 @@ class Coefficients(NamedTuple):
     """Each c_i and c of some identities, sorted by identity and shift."""
 
     identities: Integers
-    shifts: NDArray[np.int16]
+    shifts: Indices
     indices: Integers
 
 
@@ -69,7 +69,7 @@ class Identities:
         )
         table = np.array(rows, np.int64).reshape(len(rows), size + 3)
         nodes = table[:, -1].astype(np.int32)
-        coefficients = Coefficients(table[:, 0].copy(), table[:, 1:-2].astype(np.int16), table[:, -2].copy())
+        coefficients = Coefficients(table[:, 0].copy(), table[:, 1:-2].astype(np.int32), table[:, -2].copy())
         identities = cls(len(templates), coefficients, point.values(tape, nodes), point)
         identities.nodes = nodes
         return identities
@@ -189,7 +189,7 @@ def _fill_group(
 @njit(cache=True, nogil=True)
 def _fill(
     equations: tuple[Integers, Integers, Integers],
-    terms: tuple[Integers, NDArray[np.int16], Integers],
+    terms: tuple[Integers, Indices, Integers],
     required: Integers,
     coefficients: tuple[Integers, Integers, Words],
     factors: Words,

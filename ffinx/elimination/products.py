@@ -4,9 +4,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ffinx.algebra.arrays import Flags, Integers, spans
+from ffinx.algebra.arrays import Flags, Indices, Integers, spans
 from ffinx.elimination.identities import CONSTANT, Identities, keys_of
 
 
@@ -34,8 +33,8 @@ class Terms:
         self.owners, self.places = spans(starts[products.numbers], starts[products.numbers + 1])
         self.indices = self._coefficients.indices[self.places]
 
-    def shifts(self, chosen: Integers) -> NDArray[np.int16]:
-        own, monomials = self._coefficients.shifts, self._monomials.astype(np.int16)
+    def shifts(self, chosen: Integers) -> Indices:
+        own, monomials = self._coefficients.shifts, self._monomials.astype(np.int32)
         return own.take(self.places[chosen], axis=0) - monomials.take(self.owners[chosen], axis=0)
 
     def shift_keys(self, lines: Flags | bool = True) -> Integers:
