@@ -17,7 +17,7 @@ MASSLESS_BOX = {
     "p1*p3": "-(s + t)/2",
 }
 
-# These start other programs, or compile anew.
+# These start other programs, compile anew, or solve many problems.
 SLOW = [
     "benchmark",
     "cli/test_files",
@@ -30,6 +30,17 @@ SLOW = [
     "exact/test_special_numbers",
     "reading/test_fuzz",
     "charts/test_identities",
+    "cli/test_delta_forms",
+    "cli/test_run",
+    "design/test_imports",
+    "planner/test_families",
+    "planner/test_twists",
+    "projection/test_relative_duals",
+    "psi/test_exponentials",
+    "psi/test_lowering",
+    "reconstruct/columns/test_table",
+    "reconstruct/test_boxes",
+    "verify/test_solver_checks",
 ]
 
 

@@ -130,4 +130,5 @@ def test_an_unknown_method_is_refused():
 
 
 def test_a_bubble_with_many_dots_goes_to_elimination():
-    assert BUBBLE.decompose([[80, 1]], at="d=1/3,a=2,b=5,s=7", prime=2**31 - 1).method == "elimination"
+    bubble = ffinx.Family(["k^2 - a", "(k + p)^2"], "k", "p", {"p*p": "s"})
+    assert bubble.decompose([[80, 1]], at="d=1/3,a=2,s=7", prime=2**31 - 1).method == "elimination"
