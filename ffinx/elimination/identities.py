@@ -85,10 +85,9 @@ class Identities:
         """Those that have their nodes, at another point."""
         return Identities(self.count, self.coefficients, point.values(tape, self.nodes), point)
 
-    def at(self, seeds: Integers, numbers: Integers | None = None) -> "Equations":
-        """Every identity, or those with some numbers, at every seed."""
-        numbers = np.arange(self.count) if numbers is None else numbers
-        return Equations(self, seeds.repeat(len(numbers), axis=0), np.tile(numbers, len(seeds)))
+    def at(self, seeds: Integers) -> "Equations":
+        """Every identity at every seed."""
+        return Equations(self, seeds.repeat(self.count, axis=0), np.tile(np.arange(self.count), len(seeds)))
 
 
 class Equations(NamedTuple):

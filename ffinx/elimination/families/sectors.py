@@ -9,7 +9,7 @@ import numpy as np
 
 from ffinx.algebra.arrays import Integers
 from ffinx.elimination.block_system import BlockSystem
-from ffinx.elimination.identities import keys_of
+from ffinx.elimination.identities import distinct_rows, keys_of
 from ffinx.elimination.seeds import Block
 from ffinx.elimination.system import System
 from ffinx.family.sectors import SectorCounter
@@ -95,6 +95,6 @@ def preferring(system: System, number: int, wanted: Integers) -> Integers:
 def _irreducible(system: System, number: int, simple: Integers, degree: int) -> Integers:
     """The integrals that the seeds of up to this degree do not reduce to those before them."""
     block = system.blocks[number]
-    simple = simple[np.sort(np.unique(keys_of(simple), return_index=True)[1])]
+    simple = distinct_rows(simple)
     equations = system.seeded(number, block.up_to_degree(degree))
     return simple[BlockSystem(block, [equations], simple, None, system.budget).irreducible()]
