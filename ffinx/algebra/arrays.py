@@ -1,5 +1,7 @@
 """The kinds of array that compiled code takes, and their distinct entries."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +11,21 @@ Integers = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Words = NDArray[np.uint64]
 Flags = NDArray[np.bool_]
+
+
+@cache
+def _multipliers(size: int) -> Integers:
+    return np.random.default_rng(1).integers(-(2**63), 2**63, size, np.int64) | 1
+
+
+def keys_of(rows: NDArray[np.signedinteger]) -> Integers:
+    """A linear hash of 64 bits, by which rows of integers are told apart."""
+    return rows @ _multipliers(rows.shape[1])
+
+
+def distinct_rows(rows: Integers) -> Integers:
+    """Each once, in the order of first appearance."""
+    return rows[distinct_places(keys_of(rows))[0]]
 
 
 def distinct_places(keys: Integers | Words) -> tuple[Integers, Integers]:
@@ -21,6 +38,17 @@ def places_in(keys: Integers, wanted: Integers) -> Integers:
     """Where each wanted key is among the keys, which are distinct, or -1."""
     which = distinct_places(np.concatenate([keys, wanted]))[1][len(keys) :]
     return np.where(which < len(keys), which, -1)
+
+
+def lexical_order(rows: Integers) -> Integers:
+    """That of rows with no negative entry, in which the last column counts most."""
+    words, weights, weight = [], np.zeros(rows.shape[1], np.int64), 1
+    for column, highest in enumerate(rows.max(axis=0, initial=0).tolist()):
+        if weight * (highest + 1) >= 2**63:
+            words.append(rows @ weights)
+            weights[:], weight = 0, 1
+        weights[column], weight = weight, weight * (highest + 1)
+    return np.lexsort([*words, rows @ weights]) if words else (rows @ weights).argsort(kind="stable")
 
 
 def spans(starts: Integers, ends: Integers) -> tuple[Integers, Integers]:

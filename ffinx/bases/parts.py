@@ -1,28 +1,19 @@
-"""The families of a problem, split into parts that a route reduces, and their coordinates side by side."""
+"""The families of a problem, split into parts that a route reduces."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
-from typing import TypeAlias
-
-import numpy as np
 
 from ffinx.algebra.quotients import Quotient
 from ffinx.bases.integrals import simplicity
-from ffinx.bases.routes import Change, Combination, Coordinates, Route, Term
+from ffinx.bases.routes import Row, Term
 from ffinx.family.divergences import Divergences
 from ffinx.family.numeric import images_at
-from ffinx.family.partial_fractions import Part, PartialFractions
-from ffinx.model.families import IntegralSum, NamedIntegral, Quantity, Sector, sector_of
+from ffinx.family.partial_fractions import PartialFractions
+from ffinx.model.families import Integral, IntegralSum, NamedIntegral, Quantity, Sector, sector_of
 from ffinx.model.problems import FamilyProblem
-from ffinx.program.recording import ONE, Nodes
+from ffinx.program.recording import ONE
 from ffinx.program.tape import Tape
-
-# A combination of the integrals of each part, by its number.
-Row: TypeAlias = dict[int, Combination]
-# The name of a family, and one of its sectors.
-Place: TypeAlias = tuple[str, Sector]
 
 
 def top_sectors(problem: FamilyProblem) -> dict[str, list[Sector]]:
@@ -44,40 +35,27 @@ def top_sectors(problem: FamilyProblem) -> dict[str, list[Sector]]:
 
 
 class Parts:
-    """`counts` has the masters of each sector before symmetries. The route puts in the `values` as well."""
+    """The route puts in the `values` as well."""
 
-    def __init__(
-        self, problem: FamilyProblem, tape: Tape, route: Route, values: Mapping[str, Fraction]
-    ) -> None:
+    def __init__(self, problem: FamilyProblem, tape: Tape, values: Mapping[str, Fraction]) -> None:
         self._problem, self._tape, tops = problem, tape, top_sectors(problem)
         self._images = images_at(problem.family.ring, values) if values else []
         self._fractions = {
             f.name: PartialFractions(f, tops[f.name], tape.budget.tick) for f in problem.families
         }
-        self._parts = [part for fractions in self._fractions.values() for part in fractions.parts]
-        for part in self._parts:
+        self.parts = [part for fractions in self._fractions.values() for part in fractions.parts]
+        for part in self.parts:
             if divergence := Divergences(part.family).first(part.tops, tape.budget.tick):
                 raise divergence.error(part.family, part.lines)
         self.warnings = [text for fractions in self._fractions.values() for text in fractions.warnings]
-        self._reductions = [route(part.family, part.tops) for part in self._parts]
-        self._unsplit = {part.family.name: n for n, part in enumerate(self._parts) if not part.others}
+        self._unsplit = {part.family.name: n for n, part in enumerate(self.parts) if not part.others}
         self._one = Quotient(problem.family.ring.constant(1))
-        self.counts: dict[Place, int] = {
-            (part.family.name, part.whole_sector(sector)): count
-            for part, reduction in zip(self._parts, self._reductions, strict=True)
-            for sector, count in reduction.counts.items()
-        }
 
-    def candidates(self, needs_dots: Callable[[Place], bool]) -> list[NamedIntegral]:
-        """Those of all parts, the earlier families first."""
-
-        def needs_dots_in(part: Part, sector: Sector) -> bool:
-            return needs_dots((part.family.name, part.whole_sector(sector)))
-
-        found: dict[str, set[tuple[int, ...]]] = {family.name: set() for family in self._problem.families}
-        for part, reduction in zip(self._parts, self._reductions, strict=True):
-            own = reduction.candidates(partial(needs_dots_in, part))
-            found[part.family.name].update(map(part.whole, own))
+    def named(self, integrals: Iterable[tuple[int, Integral]]) -> list[NamedIntegral]:
+        """Integrals of the parts as those of their families: each once, earlier families and simpler first."""
+        found: dict[str, set[Integral]] = {family.name: set() for family in self._problem.families}
+        for number, integral in integrals:
+            found[self.parts[number].family.name].add(self.parts[number].whole(integral))
         return [
             NamedIntegral(name, each) for name, own in found.items() for each in sorted(own, key=simplicity)
         ]
@@ -96,7 +74,7 @@ class Parts:
         """The quantity, or its derivative."""
         problem, named = self._problem, self._problem.named(quantity)
         if isinstance(named, NamedIntegral) and (number := self._unsplit.get(named.family)) is not None:
-            return {number: (Term(self._parts[number].family.padded(named.indices), ONE, parameter),)}
+            return {number: (Term(self.parts[number].family.padded(named.indices), ONE, parameter),)}
         terms: dict[int, list[Term]] = defaultdict(list)
         for integral, coefficient in problem.terms(quantity):
             for indices, weight in (
@@ -107,41 +85,9 @@ class Parts:
                     terms[number] += self._terms(number, fraction, weight, parameter)
         return {number: tuple(each) for number, each in terms.items()}
 
-    def coordinates(self, compared: Sequence[Row], wanted: Sequence[Row]) -> Coordinates:
-        pieces = [
-            reduction.coordinates(*([row[n] for row in rows if n in row] for rows in (compared, wanted)))
-            for n, reduction in enumerate(self._reductions)
-        ]
-        edges = np.cumsum([0, *(piece.compared.shape[1] for piece in pieces)])
-
-        def widened(number: int, rows: Nodes) -> Nodes:
-            return np.pad(rows, [(0, 0), (edges[number], edges[-1] - edges[number + 1])])
-
-        def in_masters(change: Change) -> Nodes:
-            width = change(np.zeros((0, edges[-1]), np.int32)).shape[1]
-            changes = (partial(lambda n, rows: change(widened(n, rows)), n) for n in range(len(pieces)))
-            return self._added(
-                wanted, [p.wanted(each) for p, each in zip(pieces, changes, strict=True)], width
-            )
-
-        identities = [widened(n, piece.identities) for n, piece in enumerate(pieces)]
-        return Coordinates(
-            self._added(compared, [widened(n, piece.compared) for n, piece in enumerate(pieces)], edges[-1]),
-            np.vstack([np.zeros((0, edges[-1]), np.int32), *identities]),
-            in_masters,
-        )
-
-    def _added(self, rows: Sequence[Row], blocks: Sequence[Nodes], width: int) -> Nodes:
-        """The sum for each row of what the parts that occur in it have found."""
-        total = np.zeros((len(rows), width), np.int32)
-        for number, block in enumerate(blocks):
-            places = np.flatnonzero([number in row for row in rows])
-            total[places] = self._tape.plus(total[places], block) if number else block
-        return total
-
     def _homes(self, integral: NamedIntegral) -> list[int]:
         """The parts that hold the integral, first those that need not expand its numerators."""
-        sector, parts = sector_of(integral.indices), self._parts
+        sector, parts = sector_of(integral.indices), self.parts
         homes = [
             n for n, part in enumerate(parts) if part.family.name == integral.family and part.holds(sector)
         ]
@@ -150,7 +96,7 @@ class Parts:
     def _terms(
         self, number: int, integral: NamedIntegral, coefficient: Quotient, parameter: str | None
     ) -> Iterator[Term]:
-        for indices, weight in self._parts[number].own(integral.indices, coefficient).items():
+        for indices, weight in self.parts[number].own(integral.indices, coefficient).items():
             yield Term(indices, self._node(weight), parameter)
             if parameter and (slope := weight.derivative(self._problem.parameters.index(parameter))):
                 yield Term(indices, self._node(slope))

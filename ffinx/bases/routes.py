@@ -1,10 +1,17 @@
-"""What a route does for families: it reduces one family, complete and with independent propagators."""
+"""What a route does for families: it reduces parts, each complete and with independent propagators."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeAlias
 
-from ffinx.model.families import Family, Integral, Sector
+from ffinx.model.families import Integral, Sector
 from ffinx.program.recording import ONE, Nodes
+
+
+class PartSector(NamedTuple):
+    """A sector of the part with this number."""
+
+    part: int
+    lines: Sector
 
 
 class Term(NamedTuple):
@@ -16,6 +23,8 @@ class Term(NamedTuple):
 
 
 Combination: TypeAlias = tuple[Term, ...]
+# A combination of the integrals of each part, by its number.
+Row: TypeAlias = dict[int, Combination]
 # A linear map from rows of coordinates to rows of coefficients of the masters.
 Change: TypeAlias = Callable[[Nodes], Nodes]
 
@@ -32,16 +41,13 @@ class Coordinates(NamedTuple):
 
 
 class Reduction(Protocol):
-    """The integrals below some top sectors, in coordinates of the route's own."""
+    """The integrals below the top sectors of all parts, in coordinates of the route's own."""
 
     @property
-    def counts(self) -> Mapping[Sector, int]:
+    def counts(self) -> Mapping[PartSector, int]:
         """The masters of each sector, before symmetries."""
 
-    def candidates(self, needs_dots: Callable[[Sector], bool]) -> list[Integral]:
-        """Simple integrals that span all others. This is called once, before `coordinates`."""
+    def candidates(self, needs_dots: Callable[[PartSector], bool]) -> list[tuple[int, Integral]]:
+        """Simple integrals that span all others, each with its part. This is called before `coordinates`."""
 
-    def coordinates(self, compared: Sequence[Combination], wanted: Sequence[Combination]) -> Coordinates: ...
-
-
-Route: TypeAlias = Callable[[Family, Sequence[Sector]], Reduction]
+    def coordinates(self, compared: Sequence[Row], wanted: Sequence[Row]) -> Coordinates: ...

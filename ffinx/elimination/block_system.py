@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers, Words, distinct_places
+from ffinx.algebra.arrays import Integers, Words, distinct_places, keys_of, lexical_order
 from ffinx.budget import Budget
-from ffinx.elimination.identities import Entries, Equations, keys_of, some_of
+from ffinx.elimination.entries import Entries
+from ffinx.elimination.identities import Equations, some_of
 from ffinx.elimination.seeds import Block
 from ffinx.program.linear.echelon import Echelon, Matrix
 
@@ -37,34 +38,26 @@ class BlockSystem:
         budget: Budget,
     ) -> None:
         self._equations, self._block, point = equations, block, equations[0].identities.point
-        entries = Entries(equations, block.corner > 0)
+        entries = Entries(equations, block.lines)
         given = np.concatenate([preferred, wanted.integrals]) if wanted else preferred
         first, numbers = distinct_places(np.concatenate([keys_of(given), entries.keys]))
-        is_given = first < len(given)
-        integrals = np.empty((len(first), len(block.corner)), np.int64)
-        integrals[is_given] = given[first[is_given]]
-        integrals[~is_given] = entries.integrals(first[~is_given] - len(given))
+        known = first.searchsorted(len(given))
+        integrals = np.concatenate([given[first[:known]], entries.integrals(first[known:] - len(given))])
         order = self._hardest_first(integrals, np.minimum(first, len(preferred)))
         self.integrals, column_of = integrals[order], np.empty(len(order), np.int32)
         column_of[order] = np.arange(len(order))
-        self._preferred, of_wanted, columns = np.split(column_of[numbers], [len(preferred), len(given)])
+        columns = column_of[numbers]
+        self._preferred, of_wanted = columns[: len(preferred)], columns[len(preferred) : len(given)]
+        matrix = Matrix(entries.starts, columns[len(given) :], entries.values)
+        self._echelon = Echelon(matrix, len(order), point.modulus)
+        self._wanted = point.totals(of_wanted, wanted.weights, len(order)) if wanted else None
 
-        # The wanted vector is one more row, after the equations.
-        count, values = entries.count, entries.values
-        self._wanted_row = count
-        starts = np.searchsorted(entries.rows, np.arange(count + 2))
-        if wanted:
-            distinct, which = np.unique(of_wanted, return_inverse=True)
-            totals = point.totals(which, wanted.weights, len(distinct))
-            columns, values = np.concatenate([columns, distinct]), np.concatenate([values, totals])
-            starts[-1] = len(columns)
-        self._echelon = Echelon(Matrix(starts, columns, values), len(order), point.modulus)
-
-        raises = np.concatenate([np.full(len(g.seeds), g.identities.raises(block.raised)) for g in equations])
-        order = _simplest_first(
-            starts[:-1], columns[: starts[-2]], block.dots_and_rank(entries.seeds)[0] + raises
-        )
-        self._eliminate(order, budget, budget.checkpoints.key("rows", order, values))
+        dots = [
+            (group.seeds - block.corner).clip(0).sum(axis=1) + group.identities.raises(block.raised)
+            for group in equations
+        ]
+        order = _simplest_first(matrix.starts, matrix.columns, np.concatenate(dots))
+        self._eliminate(order, budget, budget.checkpoints.key("rows", order, matrix.values))
 
     def _eliminate(self, order: Integers, budget: Budget, key: str) -> None:
         """Most rows follow from earlier ones. A checkpoint lists those met so far, to be passed over."""
@@ -83,7 +76,8 @@ class BlockSystem:
 
     def reduce(self) -> tuple[Vector, list[Equations], Words]:
         """wanted = what is left + Σ weight × equation, over the equations that take part."""
-        columns, values, weights = self._echelon.reduce(self._wanted_row)
+        assert self._wanted is not None
+        columns, values, weights = self._echelon.reduce(self._wanted)
         used, rows = np.flatnonzero(weights), self._echelon.rows
         # Within each group they stay in the order of their pivots, which keeps the factors shorter.
         edges = np.cumsum([len(group.seeds) for group in self._equations])
@@ -92,7 +86,7 @@ class BlockSystem:
 
     def _hardest_first(self, integrals: Integers, preference: Integers) -> Integers:
         dots, rank = self._block.dots_and_rank(integrals)
-        return np.lexsort([*abs(integrals).T, dots, dots + rank, preference])[::-1]
+        return lexical_order(np.column_stack([abs(integrals), dots, dots + rank, preference]))[::-1]
 
 
 def _simplest_first(starts: Integers, columns: np.ndarray, dots: Integers) -> Integers:
@@ -103,4 +97,5 @@ def _simplest_first(starts: Integers, columns: np.ndarray, dots: Integers) -> In
     lengths = np.diff(starts)
     if not len(rows := np.flatnonzero(lengths)):
         return rows
-    return rows[np.lexsort([lengths[rows], -np.minimum.reduceat(columns, starts[rows]), dots[rows]])]
+    hardest = np.minimum.reduceat(columns, starts[rows])
+    return rows[lexical_order(np.column_stack([rows, lengths[rows], hardest.max() - hardest, dots[rows]]))]

@@ -7,8 +7,7 @@ import numpy as np
 from ffinx.algebra.arrays import Integers, Words
 from ffinx.algebra.sample import sample_prime
 from ffinx.errors import CheckError
-from ffinx.program.box import Box
-from ffinx.program.program import finish
+from ffinx.program.evaluation import Evaluation
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from reconstruct.jit.compiler import interpreted_at_first, njit
@@ -21,15 +20,17 @@ class Point:
     def __init__(self, coordinates: Sequence[int] | None = None, prime: int | None = None) -> None:
         self._coordinates, self.prime = coordinates, prime or sample_prime()
         self.modulus = modulus_of(self.prime)
+        self._evaluation: Evaluation | None = None
 
     def values(self, tape: Tape, nodes: Nodes) -> Words:
         if self._coordinates is None:
             return tape.samples(nodes)
-        program = finish(tape, nodes.ravel(), shorten=False)
-        row = Box(program, vectorised=False)(np.array([self._coordinates], np.uint64), self.prime)[0]
-        if np.ma.is_masked(row):
-            raise CheckError("self-check failed: the program divides by zero at a random point")
-        return self.times(np.asarray(row), self.numbers([1 << 64]).repeat(len(row))).reshape(nodes.shape)
+        if self._evaluation is None or self._evaluation.tape is not tape:
+            self._evaluation = Evaluation(tape, self._coordinates, self.prime)
+        try:
+            return self._evaluation.values(nodes)
+        except ZeroDivisionError:
+            raise CheckError("self-check failed: the program divides by zero at a random point") from None
 
     def numbers(self, integers: Iterable[int]) -> Words:
         return np.array([(integer << 64) % self.prime for integer in integers], np.uint64)
@@ -48,7 +49,8 @@ class Point:
     def sums(self, groups: Integers, left: Words, right: Words, count: int) -> Words:
         """Σ left × right over the members of each of `count` groups."""
         totals = np.zeros(count, np.uint64)
-        _add_products(np.ascontiguousarray(groups, np.int64), left.copy(), right.copy(), totals, self.modulus)
+        factors = np.ascontiguousarray(left), np.ascontiguousarray(right)
+        _add_products(np.ascontiguousarray(groups, np.int64), *factors, totals, self.modulus)
         return totals
 
     def totals(self, groups: Integers, values: Words, count: int) -> Words:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from math import comb
 from typing import TypeAlias
 
@@ -18,13 +18,20 @@ Layer: TypeAlias = tuple[int, int]
 class Block:
     """The integrals that arise from `corner` when some indices are `raised` and some `lowered`.
 
-    For a family that is a sector, and a twist has just one. `name` locates it in messages.
+    For a family that is a sector, and a twist has just one. `name` locates it in messages. The terms of its
+    equations lie in it and in blocks of a lower `level`.
     """
 
     corner: Integers
     raised: Flags
     lowered: Flags
     name: str
+    level: tuple[int, ...] = ()
+
+    @cached_property
+    def lines(self) -> Flags:
+        """The indices that are positive throughout."""
+        return self.raised & (self.corner > 0)
 
     def dots_and_rank(self, integrals: Integers) -> tuple[Integers, Integers]:
         excess = integrals - self.corner
@@ -37,7 +44,7 @@ class Block:
 
     def layers_of(self, integrals: Integers) -> set[Layer]:
         dots, rank = self.dots_and_rank(integrals)
-        return {divmod(code, 1 << 20) for code in np.unique((dots << 20) + rank).tolist()}
+        return {divmod(code, 1 << 20) for code in set(((dots << 20) + rank).tolist())}
 
     def are_in(self, integrals: Integers, layers: Iterable[Layer]) -> Flags:
         dots, rank = self.dots_and_rank(integrals)
@@ -45,10 +52,10 @@ class Block:
 
     def layers_under(self, layers: Iterable[Layer]) -> frozenset[Layer]:
         """These layers and all with fewer dots or a lower rank, where the block has any."""
-        highest: dict[int, int] = {}
+        highest, (up, down) = dict[int, int](), self._places
         for dots, rank in layers:
-            for fewer in range(max(dots, 0) * self.raised.any() + 1):
-                highest[fewer] = max(highest.get(fewer, 0), rank if self.lowered.any() else 0)
+            for fewer in range(max(dots, 0) * bool(up) + 1):
+                highest[fewer] = max(highest.get(fewer, 0), rank if down else 0)
         return frozenset((dots, rank) for dots, most in highest.items() for rank in range(most + 1))
 
     def up_to_degree(self, degree: int) -> frozenset[Layer]:
@@ -57,37 +64,39 @@ class Block:
 
     def count(self, layers: Iterable[Layer]) -> int:
         """The number of integrals in some layers, or more if an index can go both ways."""
-        up, down = int(self.raised.sum()), int(self.lowered.sum())
+        up, down = map(len, self._places)
         return sum(_choices(up, dots) * _choices(down, rank) for dots, rank in layers)
 
     def integrals(self, layers: Iterable[Layer]) -> Integers:
         """Those of some layers, in the order of the layers."""
-        size, parts = len(self.corner), []
+        size, (raised, lowered) = len(self.corner), self._places
+        parts = [np.zeros((0, size), np.int64)]
         for dots, rank in sorted(layers):
-            up, down = (
-                _spread(flags.tobytes(), total)
-                for flags, total in ((self.raised, dots), (self.lowered, rank))
-            )
-            both_ways = (up[:, None] * down).any(axis=2) if (self.raised & self.lowered).any() else None
-            layer = self.corner + up[:, None] - down
-            parts.append(layer.reshape(-1, size) if both_ways is None else layer[~both_ways])
-        return np.concatenate([np.zeros((0, size), np.int64), *parts])
+            up, down = _spread(size, raised, dots), _spread(size, lowered, rank)
+            layer = (self.corner + up)[:, None] - down
+            is_mixed = not set(raised).isdisjoint(lowered)
+            parts.append(layer[~(up[:, None] * down).any(axis=2)] if is_mixed else layer.reshape(-1, size))
+        return np.concatenate(parts)
+
+    @cached_property
+    def _places(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(tuple(flags.nonzero()[0].tolist()) for flags in (self.raised, self.lowered))
 
 
 def monomials_of(variables: Flags, degree: int) -> Integers:
     """The exponents of all up to a degree, the lowest first."""
-    return np.concatenate([_spread(variables.tobytes(), total) for total in range(degree + 1)])
+    places = tuple(variables.nonzero()[0].tolist())
+    return np.concatenate([_spread(len(variables), places, total) for total in range(degree + 1)])
 
 
 def _choices(places: int, total: int) -> int:
     return comb(places + total - 1, total) if places else int(total == 0)
 
 
-def _spread(flags: bytes, total: int) -> Integers:
-    """Every way to share a total among the flagged places, those with more in earlier places first."""
-    places = np.flatnonzero(np.frombuffer(flags, np.bool_))
+def _spread(size: int, places: tuple[int, ...], total: int) -> Integers:
+    """Every way to share a total among some places, those with more in earlier places first."""
     shares = _compositions(len(places), total)
-    result = np.zeros((len(shares), len(flags)), np.int64)
+    result = np.zeros((len(shares), size), np.int64)
     result[:, places] = shares
     return result
 

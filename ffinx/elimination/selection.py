@@ -5,102 +5,70 @@ unique combination of masters and of the independent equations there, whose term
 down. So a block gets only the seeds that what reaches it calls for.
 """
 
-from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Collection
+from functools import cache
 
 import numpy as np
 
-from ffinx.algebra.arrays import Words, distinct_places, places_in
-from ffinx.elimination.block_system import BlockSystem, Vector
-from ffinx.elimination.identities import Equations, joined, keys_of
-from ffinx.elimination.seeding import Seeding
+from ffinx.bases.sector_map import SectorMap
+from ffinx.elimination.block_system import Vector
+from ffinx.elimination.descent import Descent, Weighted, descend
+from ffinx.elimination.search import Search
+from ffinx.elimination.sources.choice import Sources
+from ffinx.elimination.sources.maps import check_map, mapped
+from ffinx.elimination.sources.products import Tables
 from ffinx.elimination.system import System
-from ffinx.errors import CheckError
-
-# Some equations of a block, and a weight for each.
-Weighted: TypeAlias = tuple[list[Equations], Words]
+from ffinx.program.tape import Tape
 
 
-class Selection(NamedTuple):
-    """The equations needed in each block, the highest first, and the weights that they leave in it."""
+class Selector:
+    """`map_of` gives the map of a block that is an image. The parts `with_fields` get those."""
 
-    equations: dict[int, list[Equations]]
-    remainders: dict[int, Vector]
+    def __init__(
+        self,
+        system: System,
+        tape: Tape,
+        map_of: Callable[[int], SectorMap | None] = lambda _: None,
+        with_fields: Collection[int] = (),
+    ) -> None:
+        self.system, self.tape, self._given_map = system, tape, map_of
+        self._tables = {part: Tables(system.plain[part]) for part in with_fields}
+        self._sources, self._map_of = cache(self._sources_of), cache(self._checked_map)
 
+    def select(self, wanted: Vector) -> Descent:
+        """The remainders are masters."""
+        return descend(self.system, wanted, self._choose)
 
-def select(system: System, wanted: Vector) -> Selection:
-    """The remainders are masters."""
-    return descend(system, wanted, partial(_search, system))
+    def _choose(self, vectors: dict[int, Vector]) -> dict[int, Weighted]:
+        system, chosen = self.system, {}
+        maps = {number: self._map_of(number) for number, vector in vectors.items() if len(vector.weights)}
+        searches = [
+            Search(self._sources(number), system.masters[number], vectors[number], found and found.lengths)
+            for number, found in maps.items()
+        ]
+        results = system.budget.each(lambda search: search.run(system.budget), searches)
+        for (number, sector_map), (left, used, weights) in zip(maps.items(), results, strict=True):
+            if sector_map and len(left.weights):
+                used = [*used, mapped(system, self.tape, sector_map, left.integrals)]
+                weights = np.concatenate([weights, system.point.negative(left.weights)])
+            chosen[number] = used, weights
+        return chosen
 
+    def _sources_of(self, number: int) -> Sources:
+        system = self.system
+        below = [number - (1 << l) for l in range(system.lines) if number >> l & 1 and number - (1 << l) in system.blocks]
+        above = [number + (1 << l) for l in range(system.lines) if not number >> l & 1 and number + (1 << l) in system.blocks]
+        found = Sources(system.blocks[number], system.identities(number), self._tables.get(number >> system.lines))
+        found.depth = self._depth(number)
+        found.parents = [self._sources(n) for n in above]
+        return found
 
-def descend(system: System, wanted: Vector, choose: Callable[[int, Vector], Weighted]) -> Selection:
-    """In each block, subtract the equations that are chosen for what has reached it."""
-    pending = defaultdict(list, {number: [part] for number, part in _by_block(system, wanted).items()})
-    equations, remainders, point = dict[int, list[Equations]](), dict[int, Vector](), system.identities.point
+    @cache
+    def _depth(self, number):
+        system = self.system
+        return max([1 + self._depth(number - (1 << l)) for l in range(system.lines) if number >> l & 1 and number - (1 << l) in system.blocks], default=0)
 
-    def settle(number: int) -> dict[int, Vector]:
-        """Returns what the block hands down."""
-        system.budget.begin(f"eliminating in {system.blocks[number].name}")
-        remainders[number] = vector = _collected(system, pending.pop(number))
-        used, weights = choose(number, vector)
-        if not len(weights):
-            return {}
-        equations[number], entries = used, system.entries(number, used)
-        first, which = distinct_places(entries.keys)
-        totals = point.sums(which, point.negative(weights)[entries.rows], entries.values, len(first))
-        parts = _by_block(system, Vector(entries.integrals(first[totals != 0]), totals[totals != 0]))
-        if number in parts:
-            remainders[number] = _collected(system, [vector, parts.pop(number)])
-        return parts
-
-    while pending:
-        # Blocks with equally many lines hand nothing to one another.
-        lines = max(map(int.bit_count, pending))
-        for handed in system.budget.each(settle, sorted(n for n in pending if n.bit_count() == lines)):
-            for number, part in handed.items():
-                pending[number].append(part)
-    return Selection(dict(sorted(equations.items(), reverse=True)), remainders)
-
-
-def _by_block(system: System, vector: Vector) -> dict[int, Vector]:
-    numbers = system.numbers(vector.integrals)
-    order = np.argsort(numbers)
-    runs = np.split(order, 1 + np.flatnonzero(np.diff(numbers[order]))) if len(order) else []
-    return {
-        number: Vector(vector.integrals[run], vector.weights[run])
-        for run in runs
-        if (number := int(numbers[run[0]])) in system.blocks
-    }
-
-
-def _collected(system: System, vectors: list[Vector]) -> Vector:
-    """The sum, with each integral once and none that cancels."""
-    integrals, weights = map(np.concatenate, zip(*vectors, strict=True))
-    first, which = distinct_places(keys_of(integrals))
-    totals = system.identities.point.totals(which, weights, len(first))
-    return Vector(integrals[first[totals != 0]], totals[totals != 0])
-
-
-def _search(system: System, number: int, wanted: Vector) -> Weighted:
-    """The equations that leave only masters. An attempt keeps those that the last one used."""
-    block, masters, checkpoints = system.blocks[number], system.masters[number], system.budget.checkpoints
-
-    def reduced_by(equations: list[Equations]) -> tuple[Vector, list[Equations], Words]:
-        solved = BlockSystem(block, joined(equations), masters, wanted, system.budget)
-        if len(solved.irreducible()) < len(masters):
-            raise CheckError(f"self-check failed: wider seeds relate the masters of {block.name}")
-        return solved.reduce()
-
-    remainder, used, weights = wanted, list[Equations](), wanted.weights[:0]
-    key = checkpoints.key("used equations", system.identities.shifts, *wanted)
-    if (noted := checkpoints.recall(key, 2 + len(block.corner))) is not None and len(noted):
-        remainder, used, weights = reduced_by(system.equations(number, noted))
-    seeding = Seeding(system, number, wanted.integrals)
-    while len(
-        unreduced := remainder.integrals[places_in(keys_of(masters), keys_of(remainder.integrals)) < 0]
-    ):
-        remainder, used, weights = reduced_by([*used, *seeding.next(unreduced)])
-        checkpoints.note(key, system.listed(number, used))
-    return used, weights
+    def _checked_map(self, number: int) -> SectorMap | None:
+        if found := self._given_map(number):
+            check_map(self.system, self.tape, found, number)
+        return found

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers, places_in
+from ffinx.algebra.arrays import Integers, keys_of, places_in
 from ffinx.elimination.block_system import Vector
-from ffinx.elimination.identities import Entries, keys_of
+from ffinx.elimination.entries import Entries
 from ffinx.elimination.pivoting import Pivoted, pivoted
-from ffinx.elimination.selection import select
+from ffinx.elimination.selection import Selector
 from ffinx.elimination.system import System
 from ffinx.program.linear.circuit import Circuit, CircuitBuilder, evaluate
 from ffinx.program.linear.factors import record_factors
@@ -38,15 +38,16 @@ class Combinations(NamedTuple):
 
 
 def random_combination(system: System, tape: Tape, wanted: Combinations) -> Vector:
-    point = system.identities.point
+    point = system.point
     return Vector(
         wanted.integrals,
         point.times(point.random(wanted.size)[wanted.rows], tape.samples(wanted.coefficients)),
     )
 
 
-def select_for(system: System, tape: Tape, wanted: Combinations) -> dict[int, Pivoted]:
-    return pivoted(system, select(system, random_combination(system, tape, wanted)).equations)
+def select_for(selector: Selector, wanted: Combinations) -> dict[int, Pivoted]:
+    system = selector.system
+    return pivoted(system, selector.select(random_combination(system, selector.tape, wanted)).equations)
 
 
 def solve(
@@ -57,7 +58,7 @@ def solve(
     builder.name(keys_of(system.all_masters()), vertices := builder.add_plain(len(change)))
     masters, columns = np.nonzero(change)
     builder.connect(vertices[masters], columns, change[masters, columns])
-    for number, block in sorted(blocks.items()):
+    for number, block in reversed(list(blocks.items())):
         system.budget.begin(f"recording {system.blocks[number].name}")
         _add_block(builder, tape, block, system.entries(number, block.equations))
     outputs = builder.add_plain(wanted.size)

@@ -1,15 +1,21 @@
 """The Lee–Pomeransky polynomial U + F of each sector, and its canonical form."""
 
-from collections.abc import Hashable
+import hashlib
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import pairwise
 
+import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from ffinx.algebra.polynomials import Polynomial, context
 from ffinx.algebra.quotients import Quotient
-from ffinx.family.linear_cuts import linear_cut
 from ffinx.family.symanzik import Symanzik
-from ffinx.model.families import Family, Sector, sector_of
+from ffinx.model.families import Family, Sector
+
+Hashes = NDArray[np.uint64]
 
 
 @dataclass(frozen=True)
@@ -21,35 +27,13 @@ class CanonicalForm:
 
 
 class LeePomeransky(Symanzik):
-    """U + F, term by term. Canonical forms can be compared between families that share their `labels`."""
+    """U + F, term by term. Canonical forms can be compared between all families of one ring."""
 
-    def __init__(self, family: Family, labels: dict[Hashable, int] | None = None) -> None:
+    def __init__(self, family: Family) -> None:
         super().__init__(family)
-        self._size = len(family.propagators)
+        self._size, self._loops = len(family.propagators), len(family.loop_momenta)
         self._parameters = len(family.ring.parameters)
-        labels, ring = {} if labels is None else labels, self.multiple.context()
-        coefficients: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
-        for exponents, value in (self.polynomials[0] + self.polynomials[1]).terms():
-            powers = tuple(map(int, exponents))
-            coefficients.setdefault(powers[: self._size], {})[(0,) * self._size + powers[self._size :]] = (
-                value
-            )
-
-        def label(terms: dict[tuple[int, ...], fmpq]) -> int:
-            value = Quotient(ring.from_dict(terms), self.multiple)
-            key = tuple(
-                tuple((m[self._size :], c) for m, c in p.terms())
-                for p in (value.numerator, value.denominator)
-            )
-            return labels.setdefault(key, len(labels))
-
-        # Each term as its lines, its exponents, and a label that equal coefficients share.
-        self._terms = [(sector_of(powers), powers, label(terms)) for powers, terms in coefficients.items()]
-        self._negated = {
-            powers: label({monomial: -c for monomial, c in terms.items()})
-            for powers, terms in (coefficients.items() if linear_cut(family) else ())
-        }
-        self._base = len(family.loop_momenta) + 2
+        self._form = cache(self._canonical_form)
 
     def projective(self, sector: frozenset[int]) -> list[Polynomial]:
         """U and F with the last line's variable set to one, in the other lines and then the parameters."""
@@ -64,35 +48,58 @@ class LeePomeransky(Symanzik):
     def canonical_form(
         self, sector: Sector, marked: Sector = frozenset(), flipped: Sector = frozenset()
     ) -> CanonicalForm:
-        """Pak's form, under the permutations that keep the marked lines marked.
+        """A form as Pak's, under the permutations that keep the marked lines marked.
 
         The `flipped` lines, which are cut and linear, are taken with the other sign.
         """
-        terms = [
-            (
-                powers,
-                self._negated[powers] if flipped and sum(powers[line] for line in flipped) % 2 else label,
-            )
-            for lines, powers, label in self._terms
-            if lines <= sector
-        ]
-        columns = {line: [powers[line] for powers, _ in terms] for line in sorted(sector)}
-        # An order of some lines, and for each term a number whose digits are its label and their exponents.
-        best: list[tuple[tuple[int, ...], list[int]]] = [((), [label for _, label in terms])]
-        for place in range(len(sector)):
-            lines = [line for line in columns if (line in marked) == (place < len(sector & marked))]
-            candidates, best, highest = best, [], [-1]
-            for order, codes in candidates:
-                for line in lines:
-                    if line in order:
-                        continue
-                    longer = [
-                        code * self._base + power for code, power in zip(codes, columns[line], strict=True)
-                    ]
-                    signature = sorted(longer)
-                    if not best or signature > highest:
-                        best, highest = [], signature
-                    if signature == highest:
-                        best.append(((*order, line), longer))
-        key = (self._base, len(sector), len(sector & marked), tuple(sorted(best[0][1])))
-        return CanonicalForm(key, tuple(order for order, _ in best))
+        return self._form(sector, marked & sector, flipped)
+
+    def _canonical_form(self, sector: Sector, marked: Sector, flipped: Sector) -> CanonicalForm:
+        within, lines = self.terms_within(sector), np.array(sorted(sector), np.int64)
+        powers = self.powers[within]
+        labels = self._labels[within, powers[:, list(flipped)].sum(axis=1) % 2]
+        colours = _mixed(np.array([1 + (line in marked) for line in lines], np.uint64))
+        found = list(_orders(powers[:, lines].astype(np.uint64), labels, colours))
+        highest = max(key for key, _ in found)
+        orders = sorted(tuple(lines[order].tolist()) for key, order in found if key == highest)
+        return CanonicalForm((self._loops, len(sector), len(marked), highest), tuple(orders))
+
+    @cached_property
+    def _labels(self) -> Hashes:
+        """For each monomial in the lines, digests of its coefficient and of minus that."""
+        size, ring = self._size, context(self._parameters)
+        multiple = ring.from_dict({powers[size:]: c for powers, c in self.multiple.terms()})
+
+        @cache
+        def labels(terms: tuple[tuple[tuple[int, ...], fmpq], ...]) -> list[int]:
+            value = Quotient(ring.from_dict(dict(terms)), multiple)
+            texts = (f"{each.numerator}/{each.denominator}".encode() for each in (value, -value))
+            return [int.from_bytes(hashlib.sha256(text).digest()[:8]) for text in texts]
+
+        terms = [(powers[size:], c) for powers, c in self.total.terms()]
+        runs = pairwise([*self.term_starts.tolist(), len(terms)])
+        return np.array([labels(tuple(terms[start:end])) for start, end in runs], np.uint64).reshape(-1, 2)
+
+
+def _orders(powers: Hashes, labels: Hashes, colours: Hashes) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
+    """Orders of the lines, each with a hash of the polynomial in that order, that no numbering affects.
+
+    A line takes a colour from its terms, and a term from its lines. Lines that stay alike take turns to
+    stand out.
+    """
+    before = 0
+    while before < (distinct := len(set(colours.tolist()))) < len(colours):
+        colours, before = _mixed(colours + _mixed(labels + powers @ colours) @ powers), distinct
+    order = colours.argsort()
+    if distinct == len(colours):
+        yield (*colours[order].tolist(), int(_mixed(labels + powers @ colours).sum())), order
+        return
+    ranked = colours[order]
+    for line in np.flatnonzero(colours == ranked[(ranked[1:] == ranked[:-1]).argmax()]):
+        yield from _orders(powers, labels, _mixed(colours + (np.arange(len(colours)) == line)))
+
+
+def _mixed(words: Hashes) -> Hashes:
+    words = (words ^ (words >> 31)) * np.uint64(0x9E3779B97F4A7C15)
+    words = (words ^ (words >> 29)) * np.uint64(0x2545F4914F6CDD1D)
+    return words ^ (words >> 32)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cached_property
 
 from ffinx.algebra.critical_points import count_masters
 from ffinx.errors import MethodError
@@ -25,13 +25,20 @@ def sector_counts(
 
 
 class SectorCounter:
-    """Counts in two representations that give the same numbers, at different costs."""
+    """Counts in two representations that give the same numbers, at different costs.
 
-    def __init__(self, family: Family, tick: Callable[[], None]) -> None:
+    The counters of several families in one ring may share the `counts` that they have found.
+    """
+
+    def __init__(
+        self,
+        family: Family,
+        tick: Callable[[], None],
+        parametric: LeePomeransky | None = None,
+        counts: dict[Hashable, int] | None = None,
+    ) -> None:
         self._family, self._tick = family, tick
-        self._parametric = LeePomeransky(family)
-        self._key = cache(lambda sector: self._parametric.canonical_form(sector).key)
-        self._counts: dict[Hashable, int] = {}
+        self._parametric, self._counts = parametric or LeePomeransky(family), {} if counts is None else counts
 
     @cached_property
     def _baikov(self) -> Baikov | None:
@@ -46,7 +53,7 @@ class SectorCounter:
 
     def count(self, sector: frozenset[int]) -> int:
         """The masters that a sector adds to those below it."""
-        key = self._key(sector)
+        key = self._parametric.canonical_form(sector).key
         if key not in self._counts:
             # A Baikov count runs over a torus for each subset of its variables, so it has to have fewer. The
             # margin is less on the family's cut, where only a parametric count needs the sectors below.

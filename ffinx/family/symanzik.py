@@ -4,32 +4,46 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from math import gcd, lcm
 
+import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ffinx.algebra.matrices import common_denominator, determinant
 from ffinx.algebra.polynomials import Polynomial, content, context
 from ffinx.algebra.quotients import Quotient
-from ffinx.model.families import Family, Propagator, Sector, sector_of
+from ffinx.model.families import Family, Propagator, Sector
 
 
 class Symanzik:
     """U and F for the propagators divided by `scales`, which takes out the conventions of sign and size.
 
     The `polynomials` are U and F times `multiple`, which clears their denominators in the parameters.
+    `powers` has a row for each monomial of their `total` in the lines, whose terms begin at `term_starts`.
     """
 
     def __init__(self, family: Family) -> None:
         self.scales = tuple(scale_of(each, len(family.loop_momenta)) for each in family.propagators)
         *self.polynomials, self.multiple = _symanzik(family, self.scales)
-        monomials = (self.polynomials[0] + self.polynomials[1]).monoms()
-        powers = {tuple(map(int, monomial[: len(self.scales)])) for monomial in monomials}
-        self._monomials = [(sector_of(each), each) for each in powers]
+        self.total, size = self.polynomials[0] + self.polynomials[1], len(self.scales)
+        powers = np.array(self.total.monoms(), np.int64).reshape(-1, self.total.context().nvars())[:, :size]
+        # The terms are sorted, so those that differ only in the parameters are neighbours.
+        self.term_starts = np.flatnonzero(np.diff(powers, axis=0, prepend=-1).any(axis=1))
+        self.powers = powers[self.term_starts]
+        self._held = self.powers.T.astype(np.float32)
         self.is_zero = cache(self._is_zero)
+
+    def terms_within(self, sector: Sector) -> np.ndarray:
+        """Which rows of `powers` hold no other line."""
+        outside = np.ones(len(self.scales), np.float32)
+        outside[list(sector)] = 0
+        return outside @ self._held == 0
 
     def _is_zero(self, sector: Sector) -> bool:
         """Lee's criterion: U + F is homogeneous of nonzero degree for some weights."""
-        rows = [[powers[line] for line in sector] for lines, powers in self._monomials if lines <= sector]
-        return not rows or fmpz_mat(rows).rank() == fmpz_mat([[*row, 1] for row in rows]).rank()
+        powers = self.powers[self.terms_within(sector)][:, list(sector)]
+        rows = np.column_stack([powers, np.ones(len(powers))])
+        # A real matrix has the rank of its small Gram matrix.
+        gram = (rows.T @ rows).astype(np.int64)
+        return fmpz_mat(gram[:-1].tolist()).rank() == fmpz_mat(gram.tolist()).rank()
 
     def nonzero_sectors(self, tops: Iterable[Sector], cut: Sector, tick: Callable[[], None]) -> list[Sector]:
         """The sectors between the cut and the tops that are not scaleless, the smaller ones first."""

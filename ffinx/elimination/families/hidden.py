@@ -10,6 +10,7 @@ import numpy as np
 
 from ffinx.elimination.check import Check
 from ffinx.elimination.identities import Equations
+from ffinx.elimination.selection import Selector
 from ffinx.elimination.solution import Combinations, select_for, solve
 from ffinx.elimination.system import System
 from ffinx.program.linear.dense import identity, independent_samples
@@ -20,10 +21,11 @@ from ffinx.program.tape import Tape
 ALWAYS_TRIED = 2
 
 
-def hidden_relations(system: System, tape: Tape, counts: Mapping[int, int]) -> Nodes:
+def hidden_relations(selector: Selector, check: Check, counts: Mapping[int, int]) -> Nodes:
     """A basis of such relations, as rows on the system's masters."""
+    system = selector.system
     excess = {number: len(system.masters[number]) - count for number, count in counts.items()}
-    irregular = sorted((number for number, more in excess.items() if more), key=int.bit_count)
+    irregular = sorted((number for number, more in excess.items() if more), key=lambda n: system.blocks[n].level)
     # A negative excess is cohomology of a still lower degree, which need not cancel any relation.
     most = sum(more for more in excess.values() if more > 0)
     rows = identity(len(system.all_masters()))[:0]
@@ -34,27 +36,28 @@ def hidden_relations(system: System, tape: Tape, counts: Mapping[int, int]) -> N
             for number in irregular
         ]
         # A random combination shows whether a group has anything new, and only then is it taken apart.
-        telling, _ = _new_relations(system, tape.copy(), rows, groups)
+        telling, _ = _new_relations(selector, check, rows, groups)
         if singles := [
             (number, group.some(np.array([e]))) for number, group in telling for e in range(len(group.seeds))
         ]:
-            singles, new = _new_relations(system, tape, rows, singles)
+            singles, new = _new_relations(selector, check, rows, singles)
             rows = np.vstack([rows, new])
         grew, degree = bool(singles), degree + 1
     return rows
 
 
 def _new_relations(
-    system: System, tape: Tape, known: Nodes, groups: list[tuple[int, Equations]]
+    selector: Selector, check: Check, known: Nodes, groups: list[tuple[int, Equations]]
 ) -> tuple[list[tuple[int, Equations]], Nodes]:
     """The groups that say something about the masters which the known rows do not, and what they say.
 
     Only the rows can be kept. In another selection, an equation may be among those that reduce it.
     """
+    system, tape = selector.system, selector.tape
     wanted, unit = _combinations(system, tape, groups), identity(known.shape[1])
-    selection = select_for(system, tape, wanted)
+    selection = select_for(selector, wanted)
     rows = solve(system, tape, wanted, selection, unit)
-    Check(system, tape, unit).of_rows(wanted, rows, selection)
+    check.of_rows(wanted, rows, selection, unit)
     nonzero = np.flatnonzero(rows.any(axis=1))
     kept = independent_samples(tape.samples(np.vstack([known, rows[nonzero]])))[len(known) :]
     new = [nonzero[row - len(known)] for row in kept]

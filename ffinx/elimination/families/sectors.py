@@ -5,15 +5,13 @@ It falls short where the sector's identities relate lower masters, and there the
 nothing changes.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ffinx.algebra.arrays import Integers
+from ffinx.algebra.arrays import Integers, distinct_rows, keys_of
 from ffinx.elimination.block_system import BlockSystem
-from ffinx.elimination.identities import distinct_rows, keys_of
-from ffinx.elimination.seeds import Block
 from ffinx.elimination.system import System
-from ffinx.family.sectors import SectorCounter
-from ffinx.model.families import Sector, sector_number
 
 # Without a count to meet, seeds of a lower degree are never trusted.
 LEAST_TRUSTED_DEGREE = 4
@@ -22,22 +20,15 @@ MORE_DEGREES_TRIED = 4
 _DEGREES_ABOVE_SIMPLEST = 2
 
 
-def block_of(sector: Sector, size: int) -> Block:
-    lines = np.array([line in sector for line in range(size)])
-    return Block(lines.astype(np.int64), lines, ~lines, f"sector {sector_number(sector)}")
-
-
-def count_and_masters(system: System, counter: SectorCounter, sector: Sector) -> tuple[int, Integers]:
+def count_and_masters(system: System, number: int, count: Callable[[], int]) -> tuple[int, Integers]:
     """The sector's Euler characteristic, and its masters, with numerators alone if that can be."""
-    number, checkpoints = sector_number(sector), system.budget.checkpoints
-    key = checkpoints.key(
-        "masters", system.identities.shifts, system.identities.values, system.blocks[number].corner
-    )
+    corner, checkpoints = system.blocks[number].corner, system.budget.checkpoints
+    key = checkpoints.key("masters", system.identities(number).values, corner)
     if (found := checkpoints.recall(key)) is None:
-        count = counter.count(sector)
-        masters = without_mixture(system, number, _simplest_masters(system, number, count), dotted=False)
-        checkpoints.note(key, found := np.append(count, masters))
-    return int(found[0]), found[1:].reshape(-1, system.identities.size)
+        expected = count()
+        masters = without_mixture(system, number, _simplest_masters(system, number, expected), dotted=False)
+        checkpoints.note(key, found := np.append(expected, masters))
+    return int(found[0]), found[1:].reshape(-1, len(corner))
 
 
 def _simplest_masters(system: System, number: int, expected: int) -> Integers:
@@ -83,8 +74,8 @@ def preferring(system: System, number: int, wanted: Integers) -> Integers:
     wanted = wanted[block.degrees(wanted) <= highest]
     if np.isin(keys_of(wanted[: len(masters)]), keys_of(masters)).all():
         return masters
-    key = checkpoints.key("preferred", system.identities.shifts, system.identities.values, masters, wanted)
-    if (found := checkpoints.recall(key, system.identities.size)) is None:
+    key = checkpoints.key("preferred", system.identities(number).values, masters, wanted)
+    if (found := checkpoints.recall(key, len(block.corner))) is None:
         both = np.concatenate([wanted, masters])
         least = int(block.degrees(both).max())
         tries = (_irreducible(system, number, both, degree) for degree in (least, least + 1))

@@ -5,16 +5,15 @@ combination of scalar products, and so of the propagators and a constant. A fiel
 coefficients in Σ V[k, v] q_v·∂/∂q_k, where q lists the loop momenta and then the external ones.
 """
 
-from collections.abc import Callable
 from itertools import combinations, product
 
 import numpy as np
 
-from ffinx.algebra.quotients import Quotient
+from ffinx.bases.scalar_products import Lines
 from ffinx.elimination.identities import CONSTANT, Template
 from ffinx.errors import BeyondMethodError
 from ffinx.model.families import Family
-from ffinx.program.linear.dense import coordinates, identity, relations
+from ffinx.program.linear.dense import identity, relations
 from ffinx.program.recording import MINUS_ONE, Nodes
 from ffinx.program.tape import Tape
 
@@ -26,16 +25,8 @@ class Templates:
         self._tape, self._family, self._size = tape, family, len(family.propagators)
         self._loops, self._legs = len(family.loop_momenta), len(family.external_momenta)
         self._momenta = self._loops + self._legs
-        quadratic, constants, self._gram = self._nodes(lambda function: function)
-        rows, columns = np.triu_indices(self._momenta)
-        rows, columns = rows[rows < self._loops], columns[rows < self._loops]
-        inverse = coordinates(tape, quadratic[:, rows, columns], identity(self._size))
-        # q_i·q_j in terms of the propagators.
-        self._products = np.zeros((self._momenta, self._momenta, self._size + 1), np.int32)
-        self._products[rows, columns] = self._products[columns, rows] = np.column_stack(
-            [inverse, tape.negative(tape.dot(inverse, constants))]
-        )
-        self._products[self._loops :, self._loops :, -1] = self._gram
+        lines = Lines.of(tape, family)
+        quadratic, self._gram, self._products = lines.quadratic, lines.gram, lines.scalar_products(tape)
         # q_v·∂D_i/∂q_k, by i, the combination, k and v.
         gradients = tape.plus(quadratic, quadratic.transpose(0, 2, 1))
         self._actions = tape.dot(
@@ -53,34 +44,16 @@ class Templates:
     def derivative(self, parameter: str) -> Template:
         """The derivative of the seed: the propagators change, and the external momenta move."""
         tape, index = self._tape, self._family.ring.names.index(parameter)
-        quadratic, constants, gram = self._nodes(lambda function: function.derivative(index))
-        solutions = relations(tape, np.vstack([self._changes_of_gram(), tape.negative(gram).reshape(1, -1)]))
+        slopes = Lines.of(tape, self._family, lambda function: function.derivative(index))
+        wanted = tape.negative(slopes.gram).reshape(1, -1)
+        solutions = relations(tape, np.vstack([self._changes_of_gram(), wanted]))
         if not solutions[:, -1].any():
             raise BeyondMethodError(f"no motion of the external momenta changes {parameter} and nothing else")
-        changes = tape.plus(
-            self._action(solutions[-1, :-1]),
-            tape.product(quadratic.reshape(self._size, -1), self._products.reshape(-1, self._size + 1)),
-        )
-        changes[:, -1] = tape.plus(changes[:, -1], constants)
-        return self._template(changes)
+        motion = self._action(solutions[-1, :-1])
+        return self._template(tape.plus(motion, slopes.in_propagators(tape, self._products)))
 
     def _dimension(self) -> int:
         return self._tape.quotient(self._family.dimension, 0)
-
-    def _nodes(self, taken: Callable[[Quotient], Quotient]) -> tuple[Nodes, Nodes, Nodes]:
-        """Each propagator's coefficients of q_i·q_j for i ≤ j, their constants, and the Gram matrix."""
-        family = self._family
-
-        def node(function: Quotient) -> int:
-            return self._tape.quotient(taken(function), 0)
-
-        quadratic = np.zeros((self._size, self._momenta, self._momenta), np.int32)
-        for matrix, line in zip(quadratic, family.propagators, strict=True):
-            for key, coefficient in line.coefficients.items():
-                matrix[key] = node(coefficient)
-        gram = np.array([node(entry) for row in family.gram for entry in row], np.int32)
-        constants = np.array([node(line.constant) for line in family.propagators], np.int32)
-        return quadratic, constants, gram.reshape(self._legs, self._legs)
 
     def _changes_of_gram(self) -> Nodes:
         """A row for each field p_v·∂/∂p_k, with what it makes of the Gram matrix."""

@@ -16,7 +16,7 @@ from ffinx.elimination.identities import Identities
 from ffinx.elimination.pivoting import pivoted
 from ffinx.elimination.point import Point
 from ffinx.elimination.seeds import Layer
-from ffinx.elimination.selection import Selection
+from ffinx.elimination.descent import Descent
 from ffinx.elimination.solution import random_combination, solve
 from ffinx.elimination.system import System
 from ffinx.elimination.twists.templates import Templates
@@ -34,28 +34,26 @@ def coordinates(tape: Tape, templates: Templates, forms: Sequence[Form], expecte
     """A row for each form, with a column for each integral that is left. The forms must span them all."""
     identities = Identities.of(tape, templates.identities(), templates.size, Point())
     wanted, masters = templates.combinations(forms), dict[int, Integers]()
-    system = System(
-        identities, np.zeros(templates.size, np.bool_), {ONLY_BLOCK: templates.block}, masters, tape.budget
-    )
+    system = System([identities], 0, {ONLY_BLOCK: templates.block}, masters, tape.budget)
     vector = random_combination(system, tape, wanted)
     for selection, wider in _settled(system, vector, expected):
         masters[ONLY_BLOCK] = selection.remainders[ONLY_BLOCK].integrals
-        check = Check(system, tape, unit := identity(len(masters[ONLY_BLOCK])))
+        check, unit = Check(system, tape), identity(len(masters[ONLY_BLOCK]))
         # The count can be met by accident, with a false master in the place of one that no form reaches.
         if check.leaves_independent(ONLY_BLOCK, system.seeded(ONLY_BLOCK, wider)):
             break
     blocks = pivoted(system, selection.equations)
     rows = solve(system, tape, wanted, blocks, unit)
-    check.of_rows(wanted, rows, blocks)
+    check.of_rows(wanted, rows, blocks, unit)
     return rows
 
 
 def _settled(
     system: System, wanted: Vector, expected: int | None
-) -> Iterator[tuple[Selection, frozenset[Layer]]]:
+) -> Iterator[tuple[Descent, frozenset[Layer]]]:
     """Each reduction that may be final, with the layers of seeds that come after those it used."""
     block, regions = system.blocks[ONLY_BLOCK], _regions(system, wanted)
-    alike: list[tuple[Selection, frozenset[Layer]]] = []
+    alike: list[tuple[Descent, frozenset[Layer]]] = []
     layers, before = next(regions), None
     while True:
         equations, layers = system.seeded(ONLY_BLOCK, layers), next(regions)
@@ -65,7 +63,7 @@ def _settled(
             alike, before = [], left.integrals.tobytes()
         alike.append(
             (
-                Selection({ONLY_BLOCK: used} if len(weights) else {}, {ONLY_BLOCK: left}),
+                Descent({ONLY_BLOCK: used} if len(weights) else {}, {ONLY_BLOCK: left}),
                 layers,
             )
         )
@@ -75,7 +73,7 @@ def _settled(
 
 def _regions(system: System, wanted: Vector) -> Iterator[frozenset[Layer]]:
     """A further order of poles needs numerators that are higher by the degree of the identities."""
-    block, shifts = system.blocks[ONLY_BLOCK], system.identities.shifts
+    block, shifts = system.blocks[ONLY_BLOCK], system.plain[0].shifts.vectors
     degree, held = (
         max(1, int(np.maximum(-shifts, 0).sum(axis=1).max(initial=0))),
         block.layers_of(wanted.integrals) or {(0, 0)},

@@ -1,17 +1,18 @@
 """Sparse Gaussian elimination modulo a prime, which finds out what a reduction needs."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ffinx.algebra.arrays import Flags, Indices, Integers, Words
 from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.jit.machine import trailing_zeros
-from reconstruct.modular.montgomery import ONE, helper, minus, raised_inverse, times, unpack
+from reconstruct.modular.montgomery import ONE, add_product, helper, minus, raised_inverse, reduced, times, unpack
 
 _STEPS_BETWEEN_PAUSES = 50_000_000
-ROW, PIVOTS = 0, 1
+_COST_OF_A_STEP = 3  # In products of a dot product.
+ROW, PIVOTS, WASTED = 0, 1, 2
 
 
 class Matrix(NamedTuple):
@@ -40,6 +41,9 @@ class Echelon:
 
     Pivot k is row `rows[k]`, solved for `columns[k]`:  row = Σ_j lower[k, j] upper[j] + upper[k] / scales[k],
     where upper[k] has a 1 in its own column, which is not stored.
+
+    Most rows follow from earlier ones. Such a row vanishes on a random solution of those, the witness, and is
+    then passed over. A new pivot can spoil the witness for a while, which costs time and nothing else.
     """
 
     def __init__(self, matrix: Matrix, width: int, modulus: Words) -> None:
@@ -47,7 +51,8 @@ class Echelon:
         self.pivot_of_column = np.full(width, -1, np.int32)
         self._rows, self._scales = np.empty(most, np.int64), np.empty(most, np.uint64)
         self._lower, self._upper = Matrix.blank(most, 4 * width), Matrix.blank(most, 4 * width)
-        self._state = np.zeros(2, np.int64)
+        self._state, self._witness = np.zeros(3, np.int64), np.empty(width, np.uint64)
+        _draw(self._witness, modulus)
 
     @property
     def rows(self) -> Integers:
@@ -68,13 +73,13 @@ class Echelon:
         """Take in rows, and say now and then how many of them are done."""
         self._state[ROW] = 0
         while self._state[ROW] < len(order):
-            self._run(order, keep=True)
+            self._run(self._matrix, order, keep=True)
             yield int(self._state[ROW])
 
-    def reduce(self, row: int) -> tuple[Indices, Words, Words]:
-        """The columns and values that are left of a row, and the weight taken of each pivot's row."""
-        self._state[ROW], count = 0, len(self.rows)
-        self._run(np.array([row]), keep=False)
+    def reduce(self, row: Words) -> tuple[Indices, Words, Words]:
+        """The columns and values that are left of a dense row, and the weight taken of each pivot's row."""
+        self._state[ROW], count, held = 0, len(self.rows), row.nonzero()[0]
+        self._run(Matrix(np.array([0, len(held)]), held.astype(np.int32), row[held]), np.array([0]), keep=False)
         left = slice(*self._upper.starts[count : count + 2])
         weights = _weights(tuple(self._lower), self._scales[:count], self._modulus)
         return self._upper.columns[left].copy(), self._upper.values[left].copy(), weights
@@ -86,12 +91,12 @@ class Echelon:
         """
         return _weights(tuple(self._lower), self._scales[:pivot] * counted[:pivot], self._modulus)
 
-    def _run(self, order: Integers, keep: bool) -> None:
+    def _run(self, matrix: Matrix, order: Integers, keep: bool) -> None:
         room = 2 * len(self.pivot_of_column)
         self._lower, self._upper = (m.with_room(len(self.rows), room) for m in (self._lower, self._upper))
-        pivots = self.pivot_of_column, self._rows, self._scales
+        pivots = self.pivot_of_column, self._rows, self._scales, self._witness
         factors = tuple(self._lower), tuple(self._upper)
-        _eliminate(tuple(self._matrix), order, keep, *factors, pivots, self._state, self._modulus)
+        _eliminate(tuple(matrix), order, keep, *factors, pivots, self._state, self._modulus)
 
 
 @helper
@@ -119,13 +124,31 @@ def take_least(fine: Words, coarse: Words, start: int) -> int:
 
 @interpreted_at_first()
 @njit(cache=True, nogil=True, error_model="numpy")
+def _draw(values: Words, modulus: Words) -> None:
+    """Random residues, from a generator that the prime seeds."""
+    state = modulus[1]
+    for i in range(len(values)):
+        state = (state ^ (state >> np.uint64(29))) * np.uint64(0x5851F42D4C957F2D) + np.uint64(2 * i + 1)
+        values[i] = times(state, modulus[2], unpack(modulus))
+
+
+@helper
+def _dot(matrix: tuple[Integers, Indices, Words], row: int, vector: Words, m: Any) -> Any:
+    (starts, columns, values), total = matrix, (np.uint64(0), np.uint64(0))
+    for i in range(starts[row], starts[row + 1]):
+        total = add_product(total, values[i], vector[columns[i]], m)
+    return reduced(total, m)
+
+
+@interpreted_at_first()
+@njit(cache=True, nogil=True, error_model="numpy")
 def _eliminate(
     matrix: tuple[Integers, Indices, Words],
     order: Integers,
     keep: bool,
     lower: tuple[Integers, Indices, Words],
     upper: tuple[Integers, Indices, Words],
-    pivots: tuple[Indices, Integers, Words],
+    pivots: tuple[Indices, Integers, Words, Words],
     state: Integers,
     modulus: Words,
 ) -> None:
@@ -133,7 +156,7 @@ def _eliminate(
 
     Without `keep`, a row leaves its multipliers and its remainder just after the last pivot's.
     """
-    (starts, columns, values), (pivot_of_column, rows, scales) = matrix, pivots
+    (starts, columns, values), (pivot_of_column, rows, scales, witness) = matrix, pivots
     (lower_starts, lower_columns, lower_values), (upper_starts, upper_columns, upper_values) = lower, upper
     m, width, steps = unpack(modulus), len(pivot_of_column), 0
     work = np.zeros(width, np.uint64)
@@ -143,6 +166,10 @@ def _eliminate(
         below, above = lower_starts[count], upper_starts[count]
         if below + width > len(lower_columns) or above + width > len(upper_columns):
             return
+        if keep and not _dot(matrix, row, witness, m):
+            state[ROW] += 1
+            continue
+        before = steps
         for i in range(starts[row], starts[row + 1]):
             work[columns[i]] = values[i]
             mark(fine, coarse, columns[i])
@@ -170,7 +197,16 @@ def _eliminate(
         lower_starts[count + 1], upper_starts[count + 1] = below, above
         if leading >= 0:
             pivot_of_column[leading], rows[count], scales[count] = count, row, scale
+            witness[leading] = minus(np.uint64(0), _dot(upper, count, witness, m), m)
             state[PIVOTS] += 1
+        elif keep:
+            # The witness is renewed once its staleness has cost as much as that does.
+            state[WASTED] += _COST_OF_A_STEP * (steps - before)
+            if state[WASTED] > above + width:
+                state[WASTED] = 0
+                for column in range(width - 1, -1, -1):
+                    if pivot_of_column[column] >= 0:
+                        witness[column] = minus(np.uint64(0), _dot(upper, pivot_of_column[column], witness, m), m)
         state[ROW] += 1
 
 

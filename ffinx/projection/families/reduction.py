@@ -11,6 +11,7 @@ from flint import fmpq
 from ffinx.bases.basis import Decomposition
 from ffinx.bases.families import decompose_family
 from ffinx.bases.integrals import simple_integrals, simplicity
+from ffinx.bases.maps import SectorMaps
 from ffinx.bases.routes import Combination, Coordinates
 from ffinx.errors import BeyondMethodError, FfinxError, RunLimitError
 from ffinx.family.baikov import Baikov
@@ -21,6 +22,7 @@ from ffinx.model.families import Family, Integral, Quantity, Sector, sector_of
 from ffinx.model.problems import FamilyProblem
 from ffinx.program.recording import MINUS_ONE, ONE, Nodes
 from ffinx.projection.families.cuts import Item, TopSector
+from ffinx.projection.families.side_by_side import SideBySide
 from ffinx.psi.workspace import Workspace
 
 # Poles lie at simple values, such as d = 10/3.
@@ -39,12 +41,17 @@ def reduce_family(
     fixed = {name: x for name, x in (point or {}).items() if name not in free}
     if point and fixed and not _may_hide_a_pole(problem, point, free):
         try:
-            return decompose_family(problem, workspace.tape, partial(_Reduction, workspace, fixed), fixed)
+            return decompose_family(problem, workspace.tape, partial(_of_parts, workspace, fixed), fixed)
         except RunLimitError:
             raise
         except (FfinxError, ZeroDivisionError):
             workspace.pairings.clear()
-    return decompose_family(problem, workspace.tape, partial(_Reduction, workspace, {}))
+    return decompose_family(problem, workspace.tape, partial(_of_parts, workspace, {}))
+
+
+def _of_parts(workspace: Workspace, values: Mapping[str, Fraction], maps: SectorMaps) -> SideBySide:
+    """The work goes by top sectors and their cuts, so maps would spare none of it."""
+    return SideBySide(workspace.tape, [_Reduction(workspace, values, p.family, p.tops) for p in maps.parts])
 
 
 def _may_hide_a_pole(problem: FamilyProblem, point: Mapping[str, Fraction], free: Sequence[str]) -> bool:

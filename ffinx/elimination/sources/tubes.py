@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers
-from ffinx.elimination.identities import distinct_rows
+from ffinx.algebra.arrays import Integers, distinct_rows
 from ffinx.elimination.seeds import Block, Layer
 
 

@@ -1,0 +1,68 @@
+"""The search for the equations of one block, attempt after attempt."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+import os
+
+from ffinx.algebra.arrays import Integers, Words, keys_of, places_in
+from ffinx.bases.sector_map import image_terms
+from ffinx.budget import Budget
+from ffinx.elimination.block_system import BlockSystem, Vector
+from ffinx.elimination.identities import Equations
+from ffinx.elimination.sources.choice import Seeding, Sources
+from ffinx.errors import CheckError
+
+FREE_TERMS, TERMS_OF_AN_EQUATION, ATTEMPTS_BEFORE_A_MAP = eval(os.environ.get("MAP", "3000, 30, 2"))
+
+
+class Found(NamedTuple):
+    """wanted = left + Σ weight × equation, within the block."""
+
+    left: Vector
+    used: list[Equations]
+    weights: Words
+
+
+@dataclass(frozen=True)
+class Search:
+    """For equations that leave only masters, or in an image only what is cheap to map.
+
+    An image has `lengths`, which are those of its propagators' images.
+    """
+
+    sources: Sources
+    masters: Integers
+    wanted: Vector
+    lengths: Integers | None = None
+
+    def run(self, budget: Budget) -> Found:
+        """An attempt keeps the equations that the last one used."""
+        sources, checkpoints = self.sources, budget.checkpoints
+        budget.begin(f"eliminating in {sources.block.name}")
+        found = Found(self.wanted, [], self.wanted.weights[:0])
+        if not len(unreduced := self._unreduced(found.left)):
+            return found
+        key = checkpoints.key("used equations", sources.plain.values, self.masters, *self.wanted)
+        if (noted := checkpoints.recall(key, 2 + sources.plain.size)) is not None:
+            return self._reduced_by(sources.equations(noted, budget), budget) if len(noted) else found
+        seeding = Seeding(sources, self.masters, self.wanted.integrals, budget)
+        while len(unreduced) and (self.lengths is None or seeding.attempts < ATTEMPTS_BEFORE_A_MAP):
+            found = self._reduced_by([*found.used, *seeding.next(unreduced)], budget)
+            unreduced = self._unreduced(found.left)
+        checkpoints.note(key, sources.listed(found.used))
+        return found
+
+    def _unreduced(self, left: Vector) -> Integers:
+        integrals = left.integrals
+        if self.lengths is None:
+            return integrals[places_in(keys_of(self.masters), keys_of(integrals)) < 0]
+        terms = image_terms(self.lengths, integrals[:, : len(self.lengths)])
+        is_cheap = terms.sum() <= FREE_TERMS + TERMS_OF_AN_EQUATION * len(terms)
+        return integrals[:0] if is_cheap else integrals[terms > TERMS_OF_AN_EQUATION]
+
+    def _reduced_by(self, equations: list[Equations], budget: Budget) -> Found:
+        block = self.sources.block
+        solved = BlockSystem(block, self.sources.joined(equations), self.masters, self.wanted, budget)
+        if len(solved.irreducible()) < len(self.masters):
+            raise CheckError(f"self-check failed: wider seeds relate the masters of {block.name}")
+        return Found(*solved.reduce())
