@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reconstruct.jit.compiler import interpreted_at_first, njit
+from reconstruct.modular.montgomery import helper
 
 Integers = NDArray[np.int64]
 Indices = NDArray[np.int32]
@@ -30,14 +31,28 @@ def distinct_rows(rows: Integers) -> Integers:
 
 def distinct_places(keys: Integers | Words) -> tuple[Integers, Integers]:
     """Where each distinct key first occurs, in that order, and which of those each key is."""
-    first, which = np.empty((2, len(keys)), np.int64)
-    return first[: _number(np.ascontiguousarray(keys).view(np.int64), first, which)], which
+    first, which, distinct = np.empty((3, len(keys)), np.int64)
+    return first[: _number(np.ascontiguousarray(keys).view(np.int64), distinct, first, which)], which
 
 
-def places_in(keys: Integers, wanted: Integers) -> Integers:
+class KeyTable:
+    """The places of some distinct keys."""
+
+    def __init__(self, keys: Integers) -> None:
+        self._keys = np.ascontiguousarray(keys)
+        self._table = np.zeros(1 << (3 * len(keys) + 8).bit_length(), np.int32)
+        _look_up(self._keys, self._table, self._keys, np.empty(len(keys), np.int32), True)
+
+    def places(self, wanted: Integers) -> Indices:
+        """-1 for a key that is absent."""
+        places = np.empty(len(wanted), np.int32)
+        _look_up(self._keys, self._table, np.ascontiguousarray(wanted), places, False)
+        return places
+
+
+def places_in(keys: Integers, wanted: Integers) -> Indices:
     """Where each wanted key is among the keys, which are distinct, or -1."""
-    which = distinct_places(np.concatenate([keys, wanted]))[1][len(keys) :]
-    return np.where(which < len(keys), which, -1)
+    return KeyTable(keys).places(wanted)
 
 
 def lexical_order(rows: Integers) -> Integers:
@@ -58,21 +73,38 @@ def spans(starts: Integers, ends: Integers) -> tuple[Integers, Integers]:
     return owners, np.arange(len(owners)) + (ends - np.cumsum(lengths))[owners]
 
 
+@helper
+def _slot(keys: Integers, table: Indices, key: int) -> int:
+    """The key's, or a free one. Keys are hashes or residues, so a fold of their bits serves to start."""
+    slot = (key ^ (key >> 32)) & (len(table) - 1)
+    while table[slot] and keys[table[slot] - 1] != key:
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
+@interpreted_at_first(lambda keys, table, wanted, *_: len(wanted))
+@njit(cache=True, nogil=True)
+def _look_up(keys: Integers, table: Indices, wanted: Integers, places: Indices, enter: bool) -> None:
+    for i in range(len(wanted)):
+        slot = _slot(keys, table, wanted[i])
+        if enter:
+            table[slot] = i + 1
+        places[i] = table[slot] - 1
+
+
 @interpreted_at_first(lambda keys, *_: len(keys))
 @njit(cache=True, nogil=True)
-def _number(keys: Integers, first: Integers, which: Integers) -> int:
-    """The keys are hashes or residues, so a fold of their bits serves as their place in a table."""
-    mask, count = 15, 0
-    while mask < len(keys) + len(keys) // 2:
-        mask = 2 * mask + 1
-    table = np.zeros(mask + 1, np.int32)
+def _number(keys: Integers, distinct: Integers, first: Integers, which: Integers) -> int:
+    """Most keys repeat, so the table starts small enough for the cache, and grows."""
+    table, count = np.zeros(1024, np.int32), 0
     for i in range(len(keys)):
-        place = (keys[i] ^ (keys[i] >> 32)) & mask
-        while table[place] and keys[first[table[place] - 1]] != keys[i]:
-            place = (place + 1) & mask
-        if not table[place]:
-            first[count] = i
-            count += 1
-            table[place] = count
-        which[i] = table[place] - 1
+        if 3 * count > len(table):
+            table = np.zeros(4 * len(table), np.int32)
+            for known in range(count):
+                table[_slot(distinct, table, distinct[known])] = known + 1
+        slot = _slot(distinct, table, keys[i])
+        if not table[slot]:
+            distinct[count], first[count], count = keys[i], i, count + 1
+            table[slot] = count
+        which[i] = table[slot] - 1
     return count

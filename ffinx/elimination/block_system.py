@@ -56,6 +56,9 @@ class BlockSystem:
             (group.seeds - block.corner).clip(0).sum(axis=1) + group.identities.raises(block.raised)
             for group in equations
         ]
+        import os
+        if O := eval(os.environ.get("ORD", "0")):
+            dots = [O[0] * d + O[1] * (block.dots_and_rank(g.seeds)[1] + (g.identities.degrees[g.numbers] if hasattr(g.identities, "degrees") else O[2])) for d, g in zip(dots, equations)]
         order = _simplest_first(matrix.starts, matrix.columns, np.concatenate(dots))
         self._eliminate(order, budget, budget.checkpoints.key("rows", order, matrix.values))
 

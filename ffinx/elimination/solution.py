@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers, keys_of, places_in
+from ffinx.algebra.arrays import Indices, Integers, KeyTable, keys_of, places_in
 from ffinx.elimination.block_system import Vector
 from ffinx.elimination.entries import Entries
 from ffinx.elimination.pivoting import Pivoted, pivoted
 from ffinx.elimination.selection import Selector
 from ffinx.elimination.system import System
-from ffinx.program.linear.circuit import Circuit, CircuitBuilder, evaluate
+from ffinx.program.linear.circuit import CircuitBuilder, evaluate
 from ffinx.program.linear.factors import record_factors
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
@@ -54,51 +54,46 @@ def solve(
     system: System, tape: Tape, wanted: Combinations, blocks: Mapping[int, Pivoted], change: Nodes
 ) -> Nodes:
     """A row for each combination. `change` has the row of each of the system's masters, block after block."""
-    builder = _Builder(change.shape[1])
-    builder.name(keys_of(system.all_masters()), vertices := builder.add_plain(len(change)))
+    known = keys_of(system.all_masters())
+    builder = _Builder(change.shape[1], np.concatenate([known, *(block.solved for block in blocks.values())]))
+    builder.name(known, vertices := builder.add_plain(len(change)))
     masters, columns = np.nonzero(change)
     builder.connect(vertices[masters], columns, change[masters, columns])
     for number, block in reversed(list(blocks.items())):
         system.budget.begin(f"recording {system.blocks[number].name}")
         _add_block(builder, tape, block, system.entries(number, block.equations))
     outputs = builder.add_plain(wanted.size)
-    builder.connect_by_name(outputs[wanted.rows], keys_of(wanted.integrals), wanted.coefficients)
+    sources = builder.vertices(keys_of(wanted.integrals))
+    builder.connect(outputs[wanted.rows[sources >= 0]], sources[sources >= 0], wanted.coefficients[sources >= 0])
     system.budget.begin("recording the reduction")
     return evaluate(tape, builder.circuit(wanted.size))
 
 
 class _Builder(CircuitBuilder):
-    """A circuit whose vertices may stand for integrals. An integral without a vertex counts as zero.
+    """A circuit whose vertices may stand for the integrals with some keys. Any other counts as zero.
 
     That is right: the selected equations give each target whatever such an integral is.
     """
 
-    def __init__(self, inputs: int) -> None:
+    def __init__(self, inputs: int, keys: Integers) -> None:
         super().__init__(inputs)
-        self._named_edges: list[tuple[Integers, Integers, Nodes]] = []
-        self._names: list[tuple[Integers, Integers]] = []
+        self._table, self._vertices = KeyTable(keys), np.full(len(keys) + 1, -1, np.int32)
 
     def name(self, keys: Integers, vertices: Integers) -> None:
-        self._names.append((keys, vertices))
+        self._vertices[self._table.places(keys)] = vertices
 
-    def connect_by_name(self, targets: Integers, keys: Integers, coefficients: Nodes) -> None:
-        self._named_edges.append((targets, keys, coefficients))
-
-    def circuit(self, outputs: int) -> Circuit:
-        keys, vertices = map(np.concatenate, zip(*self._names, strict=True))
-        targets, wanted, coefficients = map(np.concatenate, zip(*self._named_edges, strict=True))
-        places = places_in(keys, wanted)
-        self.connect(targets[places >= 0], vertices[places[places >= 0]], coefficients[places >= 0])
-        return super().circuit(outputs)
+    def vertices(self, keys: Integers) -> Indices:
+        """-1 for an integral that has none yet."""
+        return self._vertices[self._table.places(keys)]
 
 
 def _add_block(builder: _Builder, tape: Tape, block: Pivoted, entries: Entries) -> None:
     """Equations and unknowns are numbered in the order of their pivots."""
-    nodes, size = entries.nodes(tape), len(block.order)
-    rows, columns = np.argsort(block.order)[entries.rows], places_in(block.solved, entries.keys)
-    own = np.flatnonzero(columns >= 0)
+    columns, sources, size = places_in(block.solved, entries.keys), builder.vertices(entries.keys), len(block.order)
+    nodes, rows = entries.nodes(tape), np.argsort(block.order)[entries.rows]
+    own, lower = (columns >= 0).nonzero()[0], (sources >= 0).nonzero()[0]
     own = own[np.argsort(rows[own], kind="stable")]
-    factors = record_factors(tape, np.searchsorted(rows[own], np.arange(size + 1)), columns[own], nodes[own])
-    sides, unknowns = builder.add_system(factors)
+    starts = np.searchsorted(rows[own], np.arange(size + 1))
+    sides, unknowns = builder.add_system(record_factors(tape, starts, columns[own].astype(np.int64), nodes[own]))
     builder.name(block.solved, unknowns)
-    builder.connect_by_name(sides[rows[columns < 0]], entries.keys[columns < 0], nodes[columns < 0])
+    builder.connect(sides[rows[lower]], sources[lower], nodes[lower])

@@ -35,6 +35,8 @@ def checked_plan(
     """A plan whose short program, on the fast interpreter, agrees with its plain one on the other."""
     plan = make_plan(problem, progress, find_masters, point, checkpoints, jobs)
     assert plan.plain is not None
+    if plan.program is plan.plain:
+        return plan
     prime = next(random_primes(draws := random.Random(plan.seed), PRIME_BITS))
     probe = np.array([[draws.randrange(1, prime) for _ in range(plan.program.inputs)]], np.uint64)
     fast, plain = Box(plan.program)(probe, prime), Box(plan.plain, vectorised=False)(probe, prime)

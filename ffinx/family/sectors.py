@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 
 from ffinx.algebra.critical_points import count_masters
 from ffinx.errors import MethodError
 from ffinx.family.baikov import Baikov
 from ffinx.family.parametric import LeePomeransky
+from ffinx.family.scalings import Scalings
 from ffinx.model.families import Family
 
 
@@ -47,6 +48,11 @@ class SectorCounter:
             return Baikov(self._family)
         return None
 
+    @cached_property
+    def is_trivial(self) -> Callable[[frozenset[int]], bool]:
+        """Whether a scaling shows that a sector has no cohomology of its own, in any degree."""
+        return cache(Scalings(self._family).reduce)
+
     def nonzero_sectors(self, tops: Iterable[frozenset[int]], cut: frozenset[int]) -> list[frozenset[int]]:
         """The sectors between the cut and the tops that are not scaleless, the smaller ones first."""
         return self._parametric.nonzero_sectors(tops, cut, self._tick)
@@ -54,7 +60,9 @@ class SectorCounter:
     def count(self, sector: frozenset[int]) -> int:
         """The masters that a sector adds to those below it."""
         key = self._parametric.canonical_form(sector).key
-        if key not in self._counts:
+        if key not in self._counts and self.is_trivial(sector):
+            self._counts[key] = 0
+        elif key not in self._counts:
             # A Baikov count runs over a torus for each subset of its variables, so it has to have fewer. The
             # margin is less on the family's cut, where only a parametric count needs the sectors below.
             uncut, cut = len(self._family.propagators) - len(sector), self._family.cut

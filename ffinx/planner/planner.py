@@ -72,7 +72,8 @@ def _plan(planning: Planning, find_masters: bool) -> Plan:
     outputs = np.concatenate([np.zeros(0, np.int32), *(matrix.ravel() for matrix in matrices)])
     plain = finish(workspace.tape, outputs, shorten=False)
     return Plan(
-        finish(workspace.tape, outputs),
+        # At one point the program runs too seldom to repay its shortening.
+        finish(workspace.tape, outputs) if planning.point is None else plain,
         [table.with_width(matrix.shape[1]) for table, matrix in tables],
         masters,
         likely_denominators(workspace.pairings, workspace.parameters),

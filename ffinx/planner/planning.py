@@ -15,14 +15,14 @@ class Planning:
     """With a point, what is recorded need hold only there. `method` is the route that served last."""
 
     def __init__(self, workspace: Workspace, problem: Problem, point: Mapping[str, Fraction] | None) -> None:
-        self.workspace, self.tape, self.problem, self._point = workspace, workspace.tape, problem, point
+        self.workspace, self.tape, self.problem, self.point = workspace, workspace.tape, problem, point
         self.warnings: list[str] = []
         self.method: str | None = None
 
     @cached_property
     def decomposition(self) -> Decomposition[Any]:
         """The targets and the derivatives that the requests want on the problem's masters."""
-        return self.decomposed(self.problem, self._point)
+        return self.decomposed(self.problem, self.point)
 
     def decomposed(self, system: Problem, point: Mapping[str, Fraction] | None = None) -> Decomposition[Any]:
         """Those of any problem with the same parameters. Without a point they hold everywhere."""

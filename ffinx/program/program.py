@@ -6,10 +6,12 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ffinx.algebra.arrays import Integers
+from ffinx.algebra.arrays import Flags, Integers
 from ffinx.program.recording import Nodes, next_instruction
 from ffinx.program.tape import Tape
 from reconstruct.jit.compiler import interpreted_at_first, njit
+
+_UNUSED = -1
 
 
 @dataclass(frozen=True)
@@ -25,18 +27,18 @@ class Program:
 
 def finish(tape: Tape, outputs: Nodes, shorten: bool = True) -> Program:
     """The program for some nodes of a tape. To shorten it, equal nodes are merged and inverses batched."""
-    alias = _equal_nodes(tape) if shorten else np.arange(tape.size, dtype=np.int32)
-    starts, depths = _live(tape.code, alias, outputs)
-    keys = 2 * depths
+    alias, schedule = np.arange(tape.size, dtype=np.int32), instruction_starts(tape.code, 0, tape.size)
     if shorten:
-        alias, keys = _batch_inverses(tape, alias, starts, keys)
-        starts, depths = _live(tape.code, alias, outputs)
-    computed = np.flatnonzero((depths >= 0) & (starts >= 0))
-    schedule = starts[computed[np.argsort(keys[computed], kind="stable")]]
-    constants = {value: node for value, node in tape.constants.items() if depths[node] >= 0}
+        alias, schedule = _with_batched_inverses(tape, _equal_nodes(tape), schedule, outputs)
+    slots = np.full(len(alias), _UNUSED, np.int32)
+    is_used = _needed(tape.code, alias, schedule, outputs)
+    constants = {value: node for value, node in tape.constants.items() if is_used[node]}
     leaves = np.array([*tape.inputs, *constants.values()], np.int32)
-    code, results, slots = _allocate(tape.code, alias, schedule, leaves, outputs)
-    return Program(code, len(tape.inputs), tuple(map(fmpq, constants)), results, slots)
+    slots[leaves] = np.arange(len(leaves))
+    code, results = np.empty_like(tape.code), alias[outputs]
+    start, count = _allocate(tape.code, alias, schedule, slots, len(leaves), results, code)
+    code = code[start:].copy() if 2 * start > len(code) else code[start:]
+    return Program(code, len(tape.inputs), tuple(map(fmpq, constants)), results, count)
 
 
 def _equal_nodes(tape: Tape) -> Nodes:
@@ -65,42 +67,51 @@ def _first_equal(samples: NDArray[np.uint64], leaves: Nodes) -> Nodes:
 
 @interpreted_at_first()
 @njit(cache=True)
-def _live(code: Nodes, alias: Nodes, outputs: Nodes) -> tuple[Integers, Nodes]:
-    """Where each node's instruction starts, and how many inverses deep it is; -1 if it is not needed."""
-    starts, depths = np.full(len(alias), -1, np.int64), np.full(len(alias), -1, np.int32)
-    start = 0
+def instruction_starts(code: Nodes, start: int, most: int) -> Integers:
+    starts, count = np.empty(most, np.int64), 0
     while start < len(code):
-        starts[code[start]] = start
-        start = next_instruction(code, start)
-    pending, top = np.empty(len(alias), np.int32), 0
+        starts[count], count, start = start, count + 1, next_instruction(code, start)
+    return starts[:count]
+
+
+@interpreted_at_first()
+@njit(cache=True)
+def _needed(code: Nodes, alias: Nodes, schedule: Integers, outputs: Nodes) -> Flags:
+    needed = np.zeros(len(alias), np.bool_)
     for node in outputs:
-        if depths[alias[node]] < 0:
-            depths[alias[node]], pending[top], top = 0, alias[node], top + 1
-    while top:
-        top -= 1
-        start = starts[pending[top]]
-        if start >= 0:
-            for i in range(start + 2, next_instruction(code, start)):
-                if depths[alias[code[i]]] < 0:
-                    depths[alias[code[i]]], pending[top], top = 0, alias[code[i]], top + 1
-    for node in range(len(alias)):
-        if depths[node] >= 0 and starts[node] >= 0:
-            for i in range(starts[node] + 2, next_instruction(code, starts[node])):
-                depths[node] = max(depths[node], depths[alias[code[i]]])
-            depths[node] += code[starts[node] + 1] == 0
-    return starts, depths
+        needed[alias[node]] = True
+    for k in range(len(schedule) - 1, -1, -1):
+        if needed[code[schedule[k]]]:
+            for i in range(schedule[k] + 2, next_instruction(code, schedule[k])):
+                needed[alias[code[i]]] = True
+    return needed
 
 
-def _batch_inverses(tape: Tape, alias: Nodes, starts: Integers, keys: Nodes) -> tuple[Nodes, Nodes]:
+@interpreted_at_first()
+@njit(cache=True)
+def _depths(code: Nodes, alias: Nodes, schedule: Integers) -> Nodes:
+    """How many inverses deep each node is."""
+    depths = np.zeros(len(alias), np.int32)
+    for start in schedule:
+        depth = 0
+        for i in range(start + 2, next_instruction(code, start)):
+            depth = max(depth, depths[alias[code[i]]])
+        depths[code[start]] = depth + (code[start + 1] == 0)
+    return depths
+
+
+def _with_batched_inverses(tape: Tape, alias: Nodes, starts: Integers, outputs: Nodes) -> tuple[Nodes, Integers]:
     """Montgomery's trick: the inverses of one depth become one inverse and three products each.
 
-    Sorting by the returned keys puts each batch just before the nodes of its depth.
+    In the returned schedule each batch comes just before the nodes of its depth.
     """
-    live = np.flatnonzero((keys >= 0) & (starts >= 0))
-    inverses = live[tape.code[starts[live] + 1] == 0]
-    arguments, replacement, added = alias[tape.code[starts[inverses] + 2]], np.arange(tape.size), [keys]
-    for key in np.unique(keys[inverses]):
-        batch, before = keys[inverses] == key, tape.size
+    starts = starts[_needed(tape.code, alias, starts, outputs)[tape.code[starts]]]
+    depths, is_inverse = _depths(tape.code, alias, starts)[tape.code[starts]], tape.code[starts + 1] == 0
+    inverses, arguments = tape.code[starts[is_inverse]], alias[tape.code[starts[is_inverse] + 2]]
+    levels, replacement = depths[is_inverse], np.arange(tape.size, dtype=np.int32)
+    schedule, keys = [starts[~is_inverse]], [2 * depths[~is_inverse]]
+    for depth in np.unique(levels):
+        batch, words, size = levels == depth, len(tape.code), tape.size
         layers = [arguments[batch]]
         while len(last := layers[-1]) > 1:
             layers.append(np.append(tape.times(last[:-1:2], last[1::2]), last[len(last) & ~1 :]))
@@ -111,44 +122,38 @@ def _batch_inverses(tape: Tape, alias: Nodes, starts: Integers, keys: Nodes) -> 
                 tape.times(results[paired // 2], layer[paired ^ 1]), results[len(layer) // 2 :]
             )
         replacement[inverses[batch]] = results
-        added.append(np.full(tape.size - before, key - 1, np.int32))
-    alias = np.concatenate([replacement[alias], np.arange(len(alias), tape.size)]).astype(np.int32)
-    return alias, np.concatenate(added)
+        schedule.append(instruction_starts(tape.code, words, tape.size - size))
+        keys.append(np.full(len(schedule[-1]), 2 * depth - 1, np.int32))
+    alias = np.concatenate([replacement[alias], np.arange(len(alias), tape.size, dtype=np.int32)])
+    return alias, np.concatenate(schedule)[np.concatenate(keys).argsort(kind="stable")]
 
 
 @interpreted_at_first()
 @njit(cache=True)
 def _allocate(
-    code: Nodes, alias: Nodes, schedule: Integers, leaves: Nodes, outputs: Nodes
-) -> tuple[Nodes, Nodes, int]:
-    """Give each node a slot, reusing the one freed last since that is likeliest to be in the cache."""
-    uses, slot, size = np.zeros(len(alias), np.int32), np.empty(len(alias), np.int32), 0
-    for start in schedule:
-        size += next_instruction(code, start) - start
-        for i in range(start + 2, next_instruction(code, start)):
-            uses[alias[code[i]]] += 1
-    for node in outputs:
-        uses[alias[node]] += 1
-    for i in range(len(leaves)):
-        slot[leaves[i]] = i
-        uses[leaves[i]] += 1
-    result, free = np.empty(size, np.int32), np.empty(len(alias), np.int32)
-    top, slots, end = 0, len(leaves), 0
-    for start in schedule:
-        for i in range(start + 2, next_instruction(code, start)):
-            node = alias[code[i]]
-            result[end + i - start] = slot[node]
-            uses[node] -= 1
-            if uses[node] == 0:
-                free[top], top = slot[node], top + 1
-        if top:
-            top -= 1
-            slot[code[start]] = free[top]
-        else:
-            slot[code[start]], slots = slots, slots + 1
-        result[end], result[end + 1] = slot[code[start]], code[start + 1]
-        end += next_instruction(code, start) - start
-    placed = np.empty(len(outputs), np.int32)
+    code: Nodes, alias: Nodes, schedule: Integers, slots: Nodes, count: int, outputs: Nodes, kept: Nodes
+) -> tuple[int, int]:
+    """Copy what is needed to the end of `kept`, backwards. Returns where that starts, and its slots.
+
+    A node takes the slot freed last at its last use, and gives it up where it is computed.
+    """
+    free, top, end = np.empty(len(alias), np.int32), 0, len(kept)
     for i in range(len(outputs)):
-        placed[i] = slot[alias[outputs[i]]]
-    return result, placed, slots
+        if slots[outputs[i]] == _UNUSED:
+            slots[outputs[i]], count = count, count + 1
+        outputs[i] = slots[outputs[i]]
+    for k in range(len(schedule) - 1, -1, -1):
+        start = schedule[k]
+        if slots[code[start]] == _UNUSED:
+            continue
+        size = next_instruction(code, start) - start
+        end, free[top], top = end - size, slots[code[start]], top + 1
+        kept[end], kept[end + 1] = slots[code[start]], code[start + 1]
+        for i in range(2, size):
+            node = alias[code[start + i]]
+            if slots[node] == _UNUSED and top:
+                slots[node], top = free[top - 1], top - 1
+            elif slots[node] == _UNUSED:
+                slots[node], count = count, count + 1
+            kept[end + i] = slots[node]
+    return end, count

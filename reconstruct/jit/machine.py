@@ -33,6 +33,15 @@ def trailing_zeros(_context: Any, _word: Any) -> Any:
     return types.uint64(types.uint64), generate
 
 
+@in_python(lambda word: int(word).bit_count())
+@intrinsic
+def set_bits(_context: Any, _word: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.uint64(types.uint64), generate
+
+
 @cache
 def has_fused_multiply_add() -> bool:
     """Whether the code that numba makes here may use it."""

@@ -66,6 +66,8 @@ class _Reduction:
 
         def search(number: int) -> tuple[int, Integers]:
             part, lines = sectors[number]
+            if counters[part].is_trivial(lines):
+                return 0, self._masters[number]
             return count_and_masters(self.system, number, partial(counters[part].count, lines))
 
         found = self._in_each("finding", [n for n, each in sectors.items() if not maps.earlier[each]], search)

@@ -34,7 +34,7 @@ class Reach(NamedTuple):
     dots: int
     rank: int
     field_degree: int = -1
-    inherit: bool = False
+    inherit: int = 0
 
 
 _WIDE = tuple(Reach(*each) for each in ((0, 0), (0, 1), (1, 0), (1, 1), (1, 2), (2, 2), (2, 3), (3, 4)))
@@ -62,10 +62,10 @@ class Sources:
             self._fields.append(Fields(self.tables.products(known), self.block.lines, lower, budget))
         return self._fields[-1]
 
-    def inherited(self):
+    def inherited(self, k):
         found = {}
         for p in self.parents:
-            found |= {p._fields[2]: None} if len(p._fields) > 2 else p.inherited()
+            found |= {p._fields[-1]: None} if len(p._fields) > k else p.inherited(k)
         return found
 
     def joined(self, groups: Sequence[Equations]) -> list[Equations]:
@@ -126,7 +126,8 @@ class Seeding:
         for k in range(reach.field_degree + 1):
             plan[k] = under((d, r + more - k) for d, r in ends if r + more >= k)
         if reach.inherit:
-            plan[9] = under((d, r + more - 2) for d, r in ends if r + more >= 2)
+            for k in range(reach.field_degree + 1, reach.inherit + 1):
+                plan[10 + k] = under((d, r + more - k) for d, r in ends if r + more >= k)
         return plan
 
     def _seeded(self, plan: Plan) -> list[Equations]:
@@ -135,9 +136,9 @@ class Seeding:
             self._tried[source] |= layers
             if layers and source == PLAIN:
                 groups.append(in_layers(sources.plain, self._block, layers, budget))
-            elif layers and source == 9:
-                for fields in list(sources.inherited())[:int(os.environ.get("PARENTS", 3))]:
-                    groups.append(in_layers(fields, self._block, layers, budget, (fields.degrees == 2).nonzero()[0]))
+            elif layers and source > 9:
+                for fields in list(sources.inherited(source - 10))[:int(os.environ.get("PARENTS", 3))]:
+                    groups.append(in_layers(fields, self._block, layers, budget, (fields.degrees == source - 10).nonzero()[0]))
             elif layers:
                 fields = sources.fields(source, budget)
                 groups.append(in_layers(fields, self._block, layers, budget, (fields.degrees == source).nonzero()[0]))

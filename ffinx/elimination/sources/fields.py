@@ -132,9 +132,8 @@ def _search(products: Products, lines: Flags, lower: Fields | None, budget: Budg
     The multiples of the lower fields go first. A product that is left with terms on the cut alone completes
     a new field.
     """
-    point, rare_first = products.plain.point, products.rare_first
-    raising, on_cut = (rare_first[flags(lines)[rare_first]] for flags in (products.raising, products.on_cut))
-    place = np.full(len(rare_first), -1, np.int32)
+    point, (raising, on_cut) = products.plain.point, products.pivot_order(lines)
+    place = np.full(len(products.indices), -1, np.int32)
     place[np.concatenate([raising, on_cut])] = np.arange(width := len(raising) + len(on_cut))
     known = lower._multiples(products) if lower else Matrix(np.zeros(1, np.int64), place[:0], point.random(0))
     first = len(known.starts) - 1

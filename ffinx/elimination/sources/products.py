@@ -50,8 +50,13 @@ class Products:
         self._nodes: Nodes | None = None
         vectors = self.shifts.vectors
         self._moved, self._raised = (bits_of(each)[self.shift_of] for each in (vectors != 0, vectors > 0))
-        # Columns that few products hold make the best pivots.
-        self.rare_first = np.argsort(np.bincount(self.matrix.columns), kind="stable")
+        self._rare_first = np.argsort(np.bincount(self.matrix.columns), kind="stable")
+
+    def pivot_order(self, lines: Flags) -> tuple[Integers, Integers]:
+        """The columns that raise a line, and those on the cut, in an order that keeps the fill-in small."""
+        raising, on_cut = (self._rare_first[each(lines)[self._rare_first]] for each in (self.raising, self.on_cut))
+        on_lines = (self.shifts.vectors @ lines.astype(np.int32))[self.shift_of[raising]]
+        return raising[(-on_lines).astype(np.int8).argsort(kind="stable")], on_cut
 
     def raising(self, lines: Flags) -> Flags:
         """For each column, whether it raises a line. Only a coefficient c_i raises line i."""

@@ -17,14 +17,14 @@ _NEVER = 1 << 62
 
 
 def choose_pivots(matrix: Matrix, width: int, modulus: Words, budget: Budget) -> tuple[Integers, Integers]:
-    """The rows of a matrix of full rank in the order of elimination, and the column of each pivot."""
+    """As many independent rows as there are, in the order of elimination, and the column of each pivot."""
     order, solved = np.empty((2, len(matrix.starts) - 1), np.int64)
     room = 32 * len(matrix.columns)
-    while not _choose(tuple(matrix), width, room, order, solved, modulus):
+    while (rank := _choose(tuple(matrix), width, room, order, solved, modulus)) < 0:
         budget.check_size(room, "the program")
         budget.tick()
         room *= 4
-    return order, solved
+    return order[:rank], solved[:rank]
 
 
 @helper
@@ -55,8 +55,8 @@ def _choose(
     order: Integers,
     solved: Integers,
     modulus: Words,
-) -> bool:
-    """False if `room` entries are too few. A row that outgrows its place moves to the end of the others."""
+) -> int:
+    """The rank, or -1 if `room` entries are too few. A row that outgrows its place moves to the end of the others."""
     (starts, given_columns, given_values), m, height = matrix, unpack(modulus), len(order)
     columns, values = np.empty(room, np.int32), np.empty(room, np.uint64)
     first, length, capacity = (
@@ -80,6 +80,8 @@ def _choose(
     filled = links = starts[height]
 
     for step in range(height):
+        if short_rows[1] == _NEVER:
+            return step
         row, rival = short_rows[1] & _PLACE, short_columns[1] & _PLACE
         column = np.int64(columns[first[row]])
         for i in range(first[row], first[row] + length[row]):
@@ -108,7 +110,7 @@ def _choose(
             if found < 0:
                 continue
             if max(filled, links) + 2 * (size + stop - begin) > room:
-                return False
+                return -1
             factor, values[found] = times(values[found], inverse, m), 0
             if stop > begin + 1 and size + stop - begin > capacity[other]:
                 first[other], capacity[other] = filled, 2 * (size + stop - begin)
@@ -137,4 +139,4 @@ def _choose(
         for i in range(begin, stop):
             count[columns[i]] -= 1
             _rank(short_columns, np.int64(columns[i]), count[columns[i]])
-    return True
+    return height
