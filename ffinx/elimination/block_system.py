@@ -1,6 +1,6 @@
 """The equations of one block at a point, without their terms in lower blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,8 @@ class Vector(NamedTuple):
 class BlockSystem:
     """Eliminates the hardest integrals first, and the `preferred` ones last, the first of them last of all.
 
-    An integral is harder for more dots plus rank, and then for more dots.
+    An integral is harder for more dots plus rank, and then for more dots. Equations of a low `cost` are used
+    first, and by default those that bring few dots.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class BlockSystem:
         preferred: Integers,
         wanted: Vector | None,
         budget: Budget,
+        cost: Callable[[Equations], Integers] | None = None,
     ) -> None:
         self._equations, self._block, point = equations, block, equations[0].identities.point
         entries = Entries(equations, block.lines)
@@ -52,14 +54,8 @@ class BlockSystem:
         self._echelon = Echelon(matrix, len(order), point.modulus)
         self._wanted = point.totals(of_wanted, wanted.weights, len(order)) if wanted else None
 
-        dots = [
-            (group.seeds - block.corner).clip(0).sum(axis=1) + group.identities.raises(block.raised)
-            for group in equations
-        ]
-        import os
-        if O := eval(os.environ.get("ORD", "0")):
-            dots = [O[0] * d + O[1] * (block.dots_and_rank(g.seeds)[1] + (g.identities.degrees[g.numbers] if hasattr(g.identities, "degrees") else O[2])) for d, g in zip(dots, equations)]
-        order = _simplest_first(matrix.starts, matrix.columns, np.concatenate(dots))
+        costs = [cost(group) if cost else dots_brought(block, group) for group in equations]
+        order = _simplest_first(matrix.starts, matrix.columns, np.concatenate(costs))
         self._eliminate(order, budget, budget.checkpoints.key("rows", order, matrix.values))
 
     def _eliminate(self, order: Integers, budget: Budget, key: str) -> None:
@@ -92,13 +88,15 @@ class BlockSystem:
         return lexical_order(np.column_stack([abs(integrals), dots, dots + rank, preference]))[::-1]
 
 
-def _simplest_first(starts: Integers, columns: np.ndarray, dots: Integers) -> Integers:
-    """The rows that are not empty, by the dots that they bring, their hardest integral and their length.
+def dots_brought(block: Block, equations: Equations) -> Integers:
+    """Lower blocks inherit them."""
+    return (equations.seeds - block.corner).clip(0).sum(axis=1) + equations.identities.raises(block.raised)
 
-    Dots come first because lower blocks inherit them.
-    """
+
+def _simplest_first(starts: Integers, columns: np.ndarray, costs: Integers) -> Integers:
+    """The rows that are not empty, by their cost, their hardest integral and their length."""
     lengths = np.diff(starts)
     if not len(rows := np.flatnonzero(lengths)):
         return rows
     hardest = np.minimum.reduceat(columns, starts[rows])
-    return rows[lexical_order(np.column_stack([rows, lengths[rows], hardest.max() - hardest, dots[rows]]))]
+    return rows[lexical_order(np.column_stack([rows, lengths[rows], hardest.max() - hardest, costs[rows]]))]

@@ -11,6 +11,9 @@ from ffinx.program.tape import Tape
 from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.modular.montgomery import add_product, minus, raised, reduced, unpack
 
+# Room for more entries than this is worth counting closely.
+_MANY = 1 << 22
+
 
 class Entries:
     """The nonzero terms of several groups of equations, in order: each with its row, key and value.
@@ -21,6 +24,8 @@ class Entries:
     def __init__(self, groups: Sequence[Equations], required: Flags | None = None) -> None:
         self.groups, bound = groups, sum(group.most_entries for group in groups)
         lines = np.zeros(0, np.int64) if required is None else required.nonzero()[0]
+        if bound > _MANY and len(lines):
+            bound = sum(_most_entries(group, lines) for group in groups)
         rows, terms = np.empty((2, bound), np.int32)
         keys, values = np.empty(bound, np.int64), np.empty(bound, np.uint64)
         self._first_entries, self._first_rows = [0], [0]
@@ -65,6 +70,14 @@ class Entries:
             identities.record(tape, group.numbers)
             parts.append(tape.sums(owners, identities.nodes[places], factors, len(first))[which])
         return np.concatenate(parts)
+
+
+def _most_entries(group: Equations, required: Integers) -> int:
+    masks = (group.seeds[:, required] == 1) @ (1 << required)
+    return sum(
+        int(group.identities.lengths_keeping(mask)[group.numbers[masks == mask]].sum())
+        for mask in np.unique(masks).tolist()
+    )
 
 
 @interpreted_at_first()

@@ -86,6 +86,11 @@ class Identities:
     def raises(self, lines: Flags) -> bool:
         return bool((self.shifts.vectors[:, lines] > 0).any())
 
+    def lengths_keeping(self, lines: int) -> Integers:
+        """How many terms of each identity lower none of the lines with these bits."""
+        kept = np.append(0, (self.shifts.lowered[self.shape.shift_of] & lines == 0).cumsum())
+        return kept[self.shape.starts[1:]] - kept[self.shape.starts[:-1]]
+
     def at_point(self, tape: Tape, point: Point) -> "Identities":
         """Those that have their nodes, at another point."""
         return Identities(self.shifts, self.shape, point.values(tape, self.nodes), self.nodes, point)

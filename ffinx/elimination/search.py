@@ -1,6 +1,7 @@
 """The search for the equations of one block, attempt after attempt."""
 
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 import os
 
@@ -9,10 +10,11 @@ from ffinx.bases.sector_map import image_terms
 from ffinx.budget import Budget
 from ffinx.elimination.block_system import BlockSystem, Vector
 from ffinx.elimination.identities import Equations
-from ffinx.elimination.sources.choice import Seeding, Sources
+from ffinx.elimination.sources.choice import Seeding
+from ffinx.elimination.sources.sources import Sources
 from ffinx.errors import CheckError
 
-FREE_TERMS, TERMS_OF_AN_EQUATION, ATTEMPTS_BEFORE_A_MAP = eval(os.environ.get("MAP", "3000, 30, 2"))
+FREE_TERMS, TERMS_OF_AN_EQUATION, ATTEMPTS_BEFORE_A_MAP = eval(os.environ.get("MAP", "3000, 30, 4"))
 
 
 class Found(NamedTuple):
@@ -33,6 +35,7 @@ class Search:
     sources: Sources
     masters: Integers
     wanted: Vector
+    spine: Integers | None = None
     lengths: Integers | None = None
 
     def run(self, budget: Budget) -> Found:
@@ -43,12 +46,13 @@ class Search:
         if not len(unreduced := self._unreduced(found.left)):
             return found
         key = checkpoints.key("used equations", sources.plain.values, self.masters, *self.wanted)
+        seeding = Seeding(sources, self.masters, self.wanted.integrals, self.spine, budget)
         if (noted := checkpoints.recall(key, 2 + sources.plain.size)) is not None:
-            return self._reduced_by(sources.equations(noted, budget), budget) if len(noted) else found
-        seeding = Seeding(sources, self.masters, self.wanted.integrals, budget)
-        while len(unreduced) and (self.lengths is None or seeding.attempts < ATTEMPTS_BEFORE_A_MAP):
-            found = self._reduced_by([*found.used, *seeding.next(unreduced)], budget)
-            unreduced = self._unreduced(found.left)
+            return self._reduced_by(sources.equations(noted, budget), seeding, budget) if len(noted) else found
+        for _ in count() if self.lengths is None else range(ATTEMPTS_BEFORE_A_MAP):
+            found = self._reduced_by([*found.used, *seeding.next(unreduced)], seeding, budget)
+            if not len(unreduced := self._unreduced(found.left)):
+                break
         checkpoints.note(key, sources.listed(found.used))
         return found
 
@@ -60,9 +64,9 @@ class Search:
         is_cheap = terms.sum() <= FREE_TERMS + TERMS_OF_AN_EQUATION * len(terms)
         return integrals[:0] if is_cheap else integrals[terms > TERMS_OF_AN_EQUATION]
 
-    def _reduced_by(self, equations: list[Equations], budget: Budget) -> Found:
+    def _reduced_by(self, equations: list[Equations], seeding: Seeding, budget: Budget) -> Found:
         block = self.sources.block
-        solved = BlockSystem(block, self.sources.joined(equations), self.masters, self.wanted, budget)
+        solved = BlockSystem(block, self.sources.joined(equations), self.masters, self.wanted, budget, seeding.cost)
         if len(solved.irreducible()) < len(self.masters):
             raise CheckError(f"self-check failed: wider seeds relate the masters of {block.name}")
         return Found(*solved.reduce())

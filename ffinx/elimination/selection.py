@@ -6,15 +6,18 @@ down. So a block gets only the seeds that what reaches it calls for.
 """
 
 from collections.abc import Callable, Collection
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
+from ffinx.algebra.arrays import Integers
 from ffinx.bases.sector_map import SectorMap
 from ffinx.elimination.block_system import Vector
 from ffinx.elimination.descent import Descent, Weighted, descend
 from ffinx.elimination.search import Search
-from ffinx.elimination.sources.choice import Sources
+from ffinx.elimination.sources.choice import THIN_RANK
+from ffinx.elimination.sources.sources import Sources
+from ffinx.elimination.sources.spines import spine_of
 from ffinx.elimination.sources.maps import check_map, mapped
 from ffinx.elimination.sources.products import Tables
 from ffinx.elimination.system import System
@@ -37,13 +40,20 @@ class Selector:
 
     def select(self, wanted: Vector) -> Descent:
         """The remainders are masters."""
-        return descend(self.system, wanted, self._choose)
+        high = wanted.integrals[wanted.integrals.clip(max=0).sum(axis=1) <= -THIN_RANK]
+        return descend(self.system, wanted, partial(self._choose, high))
 
-    def _choose(self, vectors: dict[int, Vector]) -> dict[int, Weighted]:
+    def _choose(self, high: Integers, vectors: dict[int, Vector]) -> dict[int, Weighted]:
         system, chosen = self.system, {}
         maps = {number: self._map_of(number) for number, vector in vectors.items() if len(vector.weights)}
         searches = [
-            Search(self._sources(number), system.masters[number], vectors[number], found and found.lengths)
+            Search(
+                self._sources(number),
+                system.masters[number],
+                vectors[number],
+                self._spine(number, high),
+                found.lengths if found else None,
+            )
             for number, found in maps.items()
         ]
         results = system.budget.each(lambda search: search.run(system.budget), searches)
@@ -54,19 +64,18 @@ class Selector:
             chosen[number] = used, weights
         return chosen
 
-    def _sources_of(self, number: int) -> Sources:
-        system = self.system
-        below = [number - (1 << l) for l in range(system.lines) if number >> l & 1 and number - (1 << l) in system.blocks]
-        above = [number + (1 << l) for l in range(system.lines) if not number >> l & 1 and number + (1 << l) in system.blocks]
-        found = Sources(system.blocks[number], system.identities(number), self._tables.get(number >> system.lines))
-        found.depth = self._depth(number)
-        found.parents = [self._sources(n) for n in above]
-        return found
+    def _spine(self, number: int, high: Integers) -> Integers | None:
+        """That of the targets of high rank in the block and above it."""
+        if not len(high) or number >> self.system.lines not in self._tables:
+            return None
+        numbers = self.system.numbers(high)
+        above = high[(numbers & number == number) & (numbers >> self.system.lines == number >> self.system.lines)]
+        return spine_of(np.maximum(-above, 0)) if len(above) else None
 
-    @cache
-    def _depth(self, number):
-        system = self.system
-        return max([1 + self._depth(number - (1 << l)) for l in range(system.lines) if number >> l & 1 and number - (1 << l) in system.blocks], default=0)
+    def _sources_of(self, number: int) -> Sources:
+        system, tables = self.system, self._tables.get(number >> self.system.lines)
+        is_lowest = system.required(number).sum() == system.blocks[number].lines.sum()
+        return Sources(system.blocks[number], system.identities(number), tables, is_lowest)
 
     def _checked_map(self, number: int) -> SectorMap | None:
         if found := self._given_map(number):

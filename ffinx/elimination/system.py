@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers
+from ffinx.algebra.arrays import Flags, Integers
 from ffinx.budget import Budget
 from ffinx.elimination.entries import Entries
 from ffinx.elimination.identities import Equations, Identities, bits_of
@@ -45,12 +45,14 @@ class System:
             return np.zeros(len(integrals), np.int64)
         return bits_of(integrals[:, : self.lines] > 0) + (integrals[:, self.lines] << self.lines)
 
+    def required(self, number: int) -> Flags:
+        """The lines of a block without which it is zero."""
+        bits = (1 << line for line in range(self.lines))
+        return np.array([bool(number & bit) and number - bit not in self.blocks for bit in bits], np.bool_)
+
     def entries(self, number: int, equations: Sequence[Equations]) -> Entries:
-        """All terms of some equations of a block but those that lose a line for which it is zero."""
-        required = [
-            bool(number >> line & 1) and number - (1 << line) not in self.blocks for line in range(self.lines)
-        ]
-        return Entries(equations, np.array(required, np.bool_))
+        """All terms of some equations of a block but those that lose such a line."""
+        return Entries(equations, self.required(number))
 
     def seeded(self, number: int, layers: Iterable[Layer]) -> Equations:
         """The plain identities at every seed of some layers."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from ffinx.algebra.arrays import Flags, Indices, Integers, Words, distinct_places, keys_of, spans
 from ffinx.budget import Budget
+from ffinx.elimination.block_system import ENTRY_SIZE
 from ffinx.elimination.entries import Entries
 from ffinx.elimination.identities import Equations, Identities, Shape
 from ffinx.elimination.point import Point
@@ -43,7 +44,8 @@ class Fields(Identities):
         self._weights = weights = _search(products, lines, lower, budget)
         self.degrees = products.monomials[weights.products[weights.starts[1:] - 1]].sum(axis=1)
         point, width, count = products.plain.point, len(products.indices), len(self.degrees)
-        keys, values = np.empty(count * width, np.int64), np.empty(count * width, np.uint64)
+        most = min(count * width, int(np.diff(products.matrix.starts)[weights.products].sum()))
+        keys, values = np.empty(most, np.int64), np.empty(most, np.uint64)
         end = _expand(tuple(weights), tuple(products.matrix), width, keys, values, point.modulus)
         self._keys = keys[:end].copy()
         owners, columns = np.divmod(self._keys, width)
@@ -144,6 +146,7 @@ def _search(products: Products, lines: Flags, lower: Fields | None, budget: Budg
     order = np.lexsort([to_cancel, products.monomials @ ~lines, products.monomials.sum(axis=1)])
     echelon = Echelon(matrix, width, point.modulus)
     for _ in echelon.add(np.concatenate([np.arange(first), first + order])):
+        budget.check_size(ENTRY_SIZE * echelon.size, "the search for identities without dots")
         budget.tick()
 
     cancels, solved = echelon.columns < len(raising), echelon.rows - first

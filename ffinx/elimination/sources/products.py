@@ -1,15 +1,20 @@
 """Monomials in the propagators times plain identities. Each is that identity at a lowered seed."""
 
 import threading
+from math import comb
 
 import numpy as np
 
 from ffinx.algebra.arrays import Flags, Integers, keys_of, spans
+from ffinx.budget import Budget
 from ffinx.elimination.identities import CONSTANT, Identities, Shifts, bits_of
 from ffinx.elimination.seeds import monomials_of
 from ffinx.program.linear.echelon import Matrix
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
+
+# In products of a program, while the table is made.
+_ROOM_OF_AN_ENTRY = 32
 
 
 class Products:
@@ -86,7 +91,9 @@ class Tables:
     def __reduce__(self) -> tuple[type, tuple[Identities]]:
         return Tables, (self._plain,)
 
-    def products(self, degree: int) -> Products:
+    def products(self, degree: int, budget: Budget) -> Products:
+        size = comb(self._plain.size + degree, degree) * len(self._plain.values)
+        budget.check_size(_ROOM_OF_AN_ENTRY * size, "the search for identities without dots")
         with self._lock:
             if degree not in self._products:
                 self._products[degree] = Products(self._plain, degree)
