@@ -15,6 +15,7 @@ class Plan:
     `pairings` and `plain` serve checks and listings; an answer needs only the other fields. `plain` is the
     program without the optimisations that rest on comparing samples. `method` is the route that gave the
     coefficients, if there are any. `seed` chooses the points and primes of the reconstruction.
+    `equations` counts those that elimination recorded.
     """
 
     program: Program
@@ -26,3 +27,4 @@ class Plan:
     plain: Program | None = None
     method: str | None = None
     seed: int = 0
+    equations: int = 0
