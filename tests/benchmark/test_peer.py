@@ -16,6 +16,7 @@ from scripts.benchmark.__main__ import main
 from scripts.benchmark.cases import problem_text
 from scripts.benchmark.peer.identities import identities
 from scripts.benchmark.peer.ratracer import agrees
+from scripts.benchmark.peer.seeds import Seeding, dots_and_rank, dots_of_masters
 from scripts.benchmark.peer.selection import Reduction, TooFewSeedsError
 from scripts.benchmark.peer.system import Style
 from scripts.benchmark.peer.values import PRIME, RandomPoint
@@ -54,7 +55,7 @@ def reduced_by_ffinx(problem, integrals):
 def test_the_identities_and_symmetries_hold_for_the_reductions_of_ffinx(case, dots, rank):
     problem = problem_of(case)
     system, value = Reduction(problem, problem.parameters[-1]).system, cache(point_of(problem).value)
-    rows = system.equations(dots, rank, Style(mapped=False, symmetric=True))
+    rows = system.equations(Seeding(dots, rank), Style(mapped=False, symmetric=True))
     integrals = sorted(set().union(*rows))
     reduced = dict(zip(integrals, reduced_by_ffinx(problem, integrals), strict=True))
     assert nmod_mat(list(reduced.values()), PRIME).rank() == len(problem.masters)
@@ -73,8 +74,36 @@ def test_the_identities_and_symmetries_hold_for_the_reductions_of_ffinx(case, do
 )
 def test_the_text_has_independent_equations_that_give_the_answer_of_ffinx(case, style):
     problem = problem_of(case)
-    reduction, value = Reduction(problem, problem.parameters[-1]), point_of(problem).value
-    text = "".join(reduction.text(reduction.select(style)))
+    reduction = Reduction(problem, problem.parameters[-1])
+    assert_gives_the_answer_of_ffinx(problem, "".join(reduction.text(reduction.select(style))))
+
+
+def test_seeds_of_falling_rank_give_the_answer_of_ffinx():
+    problem = problem_of("double_box_list_half_half").asking(Decompose(((1, 1, 1, 1, 1, 1, 1, -2, -1),)))
+    reduction = Reduction(problem, problem.parameters[-1])
+    selection = reduction.thinnest()
+    assert selection.seeding.spared is not None
+    assert reduction.no_thinner(selection.seeding) == [selection.seeding]
+    assert_gives_the_answer_of_ffinx(problem, "".join(reduction.text(selection)))
+
+
+@pytest.mark.parametrize("case", ["kite_list_half_half", "double_box_rank_2"])
+def test_the_rank_does_not_fall_for_a_list_or_on_a_maximal_cut(case):
+    assert {seeding.spared for seeding in Reduction(problem_of(case), "s").seedings} == {None}
+
+
+def test_the_rank_falls_after_the_spared_lines_and_only_the_least_has_the_dots_of_masters():
+    sector, seeding = frozenset({0, 1}), Seeding(dots=0, rank=4, spared=1, least_rank=2)
+    dots = dots_of_masters(sector, [(1, 3, 2), (2, 0, 1)])
+    assert dots == {(), (1,), (1, 1)}
+    ranks = [max(dots_and_rank(seed)[1] for seed in seeding.seeds(sector, 3, lost, ())) for lost in range(5)]
+    assert ranks == [4, 4, 3, 2, 2]
+    dotted = {seed for seed in seeding.seeds(sector, 3, 0, dots) if max(seed) > 1}
+    assert dotted == {(1, index, -rank) for index in (2, 3) for rank in range(3)}
+
+
+def assert_gives_the_answer_of_ffinx(problem, text):
+    value = point_of(problem).value
     rows = [dict(re.findall(r"(?m)^(\w+\[.*\])\*(\(.*\))$", each)) for each in text.split("\n\n")[:-1]]
     assert not re.search(rf"\b{problem.parameters[-1]}\b", text)
 
@@ -97,7 +126,7 @@ def test_the_text_has_independent_equations_that_give_the_answer_of_ffinx(case, 
 def test_a_sector_that_is_an_image_has_its_symmetry_alone():
     system = Reduction(problem_of("kite_list_half_half"), "s").system
     mirrored = (1, 1, 0, 0, 1)
-    rows = [row for row in system.equations(0, 0, Style()) if next(reversed(row)) == mirrored]
+    rows = [row for row in system.equations(Seeding(0, 0), Style()) if next(reversed(row)) == mirrored]
     assert rows == [{(1, 0, 1, 1, 0): "1", mirrored: "-1"}]
 
 
@@ -147,4 +176,4 @@ def test_ratracer_agrees_with_ffinx_and_its_equations_are_reused(tmp_path, capsy
     for _ in range(2):
         assert main([*arguments, "--ratracer", os.environ["RATRACER"]]) == 0
         assert " = 1, rank 1, dots 0" in capsys.readouterr().out
-        monkeypatch.setattr(Reduction, "select", None)
+        monkeypatch.setattr(Reduction, "thinnest", None)

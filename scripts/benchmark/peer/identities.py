@@ -47,25 +47,34 @@ def text_of(ring: Ring, value: Quotient) -> str:
     return above if value.denominator.is_one() else f"({above})/({ring.text(value.denominator)})"
 
 
-def in_propagators(family: Family, products: list[tuple[Quotient, Pair]]) -> list[Quotient]:
-    """A sum of multiples of scalar products, as multiples of the propagators and then a constant."""
-    loops, zero = len(family.loop_momenta), Quotient(family.ring.constant(0))
-    pairs = [(i, j) for i in range(loops) for j in range(i, loops + len(family.gram))]
-    image, constant = dict.fromkeys(pairs, zero), zero
-    for coefficient, (a, b) in products:
-        if min(a, b) < loops:
-            image[min(a, b), max(a, b)] += coefficient
-        else:
-            constant += coefficient * family.gram[a - loops][b - loops]
-    matrix = [[line.coefficients.get(pair, zero) for line in family.propagators] for pair in pairs]
-    multiples, _ = solve(matrix, list(image.values()))
-    constant -= sum(c * line.constant for c, line in zip(multiples, family.propagators, strict=True))
-    return [*multiples, constant]
+class ScalarProducts:
+    """Each scalar product of a family, as multiples of the propagators and then a constant."""
+
+    def __init__(self, family: Family) -> None:
+        self.family, self._zero = family, Quotient(family.ring.constant(0))
+        loops, lines, zero = len(family.loop_momenta), family.propagators, self._zero
+        pairs = [(i, j) for i in range(loops) for j in range(i, loops + len(family.gram))]
+        matrix = [[line.coefficients.get(pair, zero) for line in lines] for pair in pairs]
+        self._parts: dict[Pair, list[Quotient]] = {}
+        for pair in pairs:
+            multiples, _ = solve(matrix, [zero + int(other == pair) for other in pairs])
+            constant = zero - sum(c * line.constant for c, line in zip(multiples, lines, strict=True))
+            self._parts[pair] = [*multiples, constant]
+        for i, row in enumerate(family.gram):
+            self._parts |= {(loops + i, loops + j): [*[zero] * len(lines), c] for j, c in enumerate(row)}
+
+    def in_propagators(self, products: list[tuple[Quotient, Pair]]) -> list[Quotient]:
+        """The same for a sum of their multiples."""
+        total = [self._zero] * (len(self.family.propagators) + 1)
+        for coefficient, pair in products:
+            parts = zip(total, self._parts[min(pair), max(pair)], strict=True)
+            total = [so_far + coefficient * part if part else so_far for so_far, part in parts]
+        return total
 
 
 def identities(family: Family, lorentz: bool) -> list[Identity]:
     loops, gram = len(family.loop_momenta), family.gram
-    momenta = range(loops + len(gram))
+    momenta, products = range(loops + len(gram)), ScalarProducts(family)
 
     def shift_along(i: int, j: int) -> Derivation:
         """q_j·∂/∂q_i"""
@@ -79,18 +88,19 @@ def identities(family: Family, lorentz: bool) -> list[Identity]:
             if pair[1] >= loops
         ]
 
-    found = [_identity(family, shift_along(i, j), i == j) for i in range(loops) for j in momenta]
+    found = [_identity(products, shift_along(i, j), i == j) for i in range(loops) for j in momenta]
     planes = combinations(range(len(gram)), 2) if lorentz else ()
-    return found + [_identity(family, rotation(i, j), False) for i, j in planes]
+    return found + [_identity(products, rotation(i, j), False) for i, j in planes]
 
 
-def _identity(family: Family, derivation: Derivation, has_divergence: bool) -> Identity:
+def _identity(products: ScalarProducts, derivation: Derivation, has_divergence: bool) -> Identity:
+    family = products.family
     identity, lines = Identity(family.ring), range(len(family.propagators))
     if has_divergence:
         identity.add((0,) * len(lines), None, family.dimension)
     for line, propagator in enumerate(family.propagators):
         terms = propagator.coefficients.items()
         change = [(c * factor, image) for pair, c in terms for factor, image in derivation(pair)]
-        for lowered, coefficient in enumerate(in_propagators(family, change)):
+        for lowered, coefficient in enumerate(products.in_propagators(change)):
             identity.add(tuple((k == line) - (k == lowered) for k in lines), line, -coefficient)
     return identity

@@ -12,7 +12,7 @@ from ffinx.model.problems import FamilyProblem
 
 from ..processes import NoFigureError, Run, Runner
 from .selection import Reduction, Selection, TooFewSeedsError, families, integral_name, lone_integrals
-from .system import ORDERS, Style
+from .system import ORDERS
 from .values import RandomPoint
 
 _RECONSTRUCT = ("reconstruct", "--threads=1", "--inmem", "--factor-scan", "--shift-scan")
@@ -49,7 +49,7 @@ class Ratracer:
             reduction = Reduction(problem, scale)
             best = self._best_selection(reduction, path)
             path.write_text("".join(reduction.text(best)), "utf-8")
-            seeds = f"rank {best.rank}, dots {best.dots}, {best.style}"
+            seeds = f"{best.seeding}, {best.style}"
             note.write_text(json.dumps(Choice(scale, seeds, len(best.equations))), "utf-8")
         return Choice(*json.loads(note.read_text("utf-8")))
 
@@ -65,18 +65,19 @@ class Ratracer:
 
         def probes(scale: str) -> int:
             reduction = Reduction(pilot, scale)
-            return _probes(self._once(reduction, reduction.select(Style()), path, *_RECONSTRUCT))
+            return _probes(self._once(reduction, reduction.thinnest(), path, *_RECONSTRUCT))
 
-        return min(pilot.parameters[1:], key=probes)
+        scales = pilot.parameters[1:]
+        return scales[0] if len(scales) == 1 else min(scales, key=probes)
 
     def _best_selection(self, reduction: Reduction, path: Path) -> Selection:
         """Each other choice of style is tried once, and kept if a probe gains."""
-        best = reduction.select(Style())
+        best = reduction.thinnest()
         least = self._cost(reduction, best, path)
-        changes: list[dict] = [{"lorentz": False}, {"mapped": False}, {"symmetric": True}]
+        changes: list[dict] = [{"lorentz": False}, {"mapped": not best.style.mapped}, {"symmetric": True}]
         for change in changes + [{"order": order} for order in ORDERS if order != best.style.order]:
             with suppress(TooFewSeedsError):
-                other = reduction.select(best.style._replace(**change), (best.dots, best.rank))
+                other = reduction.select(best.style._replace(**change), reduction.no_thinner(best.seeding))
                 if (cost := self._cost(reduction, other, path)) < least:
                     best, least = other, cost
         return best

@@ -6,7 +6,7 @@ from ffinx.model.problems import FamilyProblem
 from ffinx.requests.reader import load_problem
 
 from ..bench import Bench
-from ..cases import LISTS, REDUCTIONS, halved, problem_text
+from ..cases import LISTS, REDUCTIONS, THREE_LOOPS, halved, problem_text
 from ..processes import NoFigureError
 from ..report import Row
 from ..section import Section
@@ -39,6 +39,9 @@ RATRACER = Section(
     "- They are integration-by-parts identities and symmetries, at the seeds with up to the rank and dots of "
     "the targets, or one more if those fall short. A symmetry that a change of momenta gives acts on "
     "numerators too, and any other of U + F on the integrals that have none.\n"
+    "- If the targets are all in the top sector, thinner seeds are tried first. Their rank falls by one with "
+    "each line lost, but for the first few (spared), down to 1 or 2. At that least rank they may also have "
+    "the dots of a master in or above their sector. The thinnest that suffice are taken.\n"
     "- An elimination with numbers, simplest seeds first, keeps only the independent equations that the "
     "targets need.\n"
     "- Each of these is tried, and kept if it makes a probe cheaper: Lorentz identities; the symmetry alone "
@@ -46,6 +49,6 @@ RATRACER = Section(
     "to two dots and numerators (symmetric); and four orders of the integrals in a sector.\n"
     "- One scale is 1: that which takes the fewest probes on targets of half the rank and dots.",
     "Seeds|Equations|µs a probe|Probes|Whole process, s|Peak MB|Time over ffinx's|Memory over ffinx's",
-    LISTS + REDUCTIONS,
+    LISTS + REDUCTIONS + THREE_LOOPS,
     _beside_ratracer,
 )

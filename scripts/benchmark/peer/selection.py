@@ -1,22 +1,23 @@
 """The equations that a reduction needs, found with numbers as Kira finds them, and written in its format."""
 
+import random
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache, partial
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from ffinx.elimination.point import Point
 from ffinx.family.numeric import with_values
 from ffinx.model.families import Integral, Quantity
 from ffinx.model.problems import FamilyProblem
 from ffinx.program.linear.echelon import Echelon, Matrix
+from reconstruct.modular.montgomery import modulus_of
 
 from ..processes import NoFigureError
 from .identities import Equation
-from .system import Style, System, dots_and_rank
+from .seeds import Seeding, seedings
+from .system import Style, System
 from .values import PRIME, RandomPoint
 
 _BASE = 60
@@ -28,10 +29,9 @@ class TooFewSeedsError(NoFigureError):
 
 
 class Selection(NamedTuple):
-    """The equations that are needed, of those at the seeds of up to these dots and this rank."""
+    """The equations that are needed, of those at these seeds."""
 
-    dots: int
-    rank: int
+    seeding: Seeding
     style: Style
     equations: list[Equation]
 
@@ -44,16 +44,25 @@ class Reduction:
         self.masters = lone_integrals(problem, problem.masters)
         family = with_values(problem.family, {scale: Fraction(1)})
         self.system = System(family, self.targets, self.masters)
-        self._point, value = Point(prime=PRIME), RandomPoint(problem.parameters, scale).value
-        self._number = cache(lambda text: int(self._point.numbers([value(text)])[0]))
+        self.seedings = seedings(self.targets, self.masters)
+        value = RandomPoint(problem.parameters, scale).value
+        # In Montgomery form.
+        self._number = cache(lambda text: (value(text) << 64) % PRIME)
 
-    def select(self, style: Style, least: tuple[int, int] = (0, 0)) -> Selection:
-        """From seeds as complex as the targets, or one step more. Bounds below `least` are not tried."""
-        dots, rank = map(max, zip(*map(dots_and_rank, [*self.targets, *self.masters]), strict=True))
-        for bounds in product(range(max(dots, least[0]), dots + 2), range(max(rank, least[1]), rank + 2)):
-            if (needed := self._needed(self.system.equations(*bounds, style), style)) is not None:
-                return Selection(*bounds, style, needed)
-        raise TooFewSeedsError("the identities do not reduce the targets to the masters")
+    def select(self, style: Style, among: Iterable[Seeding] | None = None) -> Selection:
+        """From the first seeds that suffice."""
+        return self._first((seeding, style) for seeding in among or self.seedings)
+
+    def thinnest(self) -> Selection:
+        """Where the rank falls, a sector that is an image can need its own identities, so they come first."""
+        return self._first((seeding, Style(mapped=seeding.spared is None)) for seeding in self.seedings)
+
+    def no_thinner(self, least: Seeding) -> list[Seeding]:
+        """The seeds to try in another style. A falling rank stays, since wider seeds cost much more."""
+        if least.spared is not None:
+            return [least]
+        whole = (each for each in self.seedings if each.spared is None)
+        return [each for each in whole if each.dots >= least.dots and each.rank >= least.rank]
 
     def text(self, selection: Selection) -> Iterator[str]:
         others = self._in_order(selection.equations, selection.style)
@@ -64,6 +73,12 @@ class Reduction:
         for target in filter(names.__contains__, self.targets):
             yield f"{integral_name('target', target)}*(-1)\n{names[target]}*(1)\n\n"
 
+    def _first(self, trials: Iterable[tuple[Seeding, Style]]) -> Selection:
+        for seeding, style in trials:
+            if (needed := self._needed(self.system.equations(seeding, style), style)) is not None:
+                return Selection(seeding, style, needed)
+        raise TooFewSeedsError("the identities do not reduce the targets to the masters")
+
     def _in_order(self, equations: list[Equation], style: Style) -> list[Integral]:
         """The integrals other than masters, the simplest first."""
         return sorted(set().union(*equations) - set(self.masters), key=partial(self.system.complexity, style))
@@ -71,14 +86,15 @@ class Reduction:
     def _needed(self, equations: list[Equation], style: Style) -> list[Equation] | None:
         """Those that take a random combination of the targets to the masters, if there are such."""
         targets = [target for target in self.targets if not self.system.is_zero(target)]
-        rows = [*equations, dict(zip(targets, map(str, self._point.random(len(targets))), strict=True))]
+        draws = random.Random(1)
+        rows = [*equations, {target: str(draws.randrange(1, PRIME)) for target in targets}]
         columns = {n: column for column, n in enumerate([*self._in_order(rows, style)[::-1], *self.masters])}
         matrix = Matrix(
             np.cumsum([0, *map(len, rows)]),
             np.fromiter((columns[n] for row in rows for n in row), np.int32),
             np.fromiter((self._number(text) for row in rows for text in row.values()), np.uint64),
         )
-        echelon, others = Echelon(matrix, len(columns), self._point.modulus), len(columns) - len(self.masters)
+        echelon, others = Echelon(matrix, len(columns), modulus_of(PRIME)), len(columns) - len(self.masters)
         list(echelon.add(np.arange(len(equations))))
         if (echelon.pivot_of_column[others:] >= 0).any():
             raise NoFigureError("the identities relate the masters")

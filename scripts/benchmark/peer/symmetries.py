@@ -12,7 +12,7 @@ from ffinx.algebra.polynomials import context
 from ffinx.algebra.quotients import Quotient
 from ffinx.model.families import Family, Integral
 
-from .identities import Equation, in_propagators
+from .identities import Equation, ScalarProducts
 
 
 class Symmetry:
@@ -21,14 +21,15 @@ class Symmetry:
     `lines` says where the lines of its sector go. Row i of `change` is the image of momentum i.
     """
 
-    def __init__(self, family: Family, lines: Mapping[int, int], change: Integers) -> None:
-        self._family, self._lines, self._change = family, lines, change.tolist()
+    def __init__(self, products: ScalarProducts, lines: Mapping[int, int], change: Integers) -> None:
+        family = self._family = products.family
+        self._products, self.lines, self._change = products, lines, change.tolist()
         self._size = len(family.propagators)
         self._ring = context(self._size + len(family.ring.names))
         self._expansions: dict[tuple[Integral, Integral], Equation] = {}
 
     def at(self, seed: Integral) -> Equation:
-        origins = {image: line for line, image in self._lines.items()}
+        origins = {image: line for line, image in self.lines.items()}
         moved = [seed[origins[line]] if line in origins else 0 for line in range(self._size)]
         # A numerator that cancels a cut line gives zero, and would make most of the terms.
         key = tuple(max(0, -n) for n in seed), tuple(line for line in self._family.cut if moved[line] == 1)
@@ -60,7 +61,7 @@ class Symmetry:
                 for (a, x), (b, y) in product(enumerate(self._change[i]), enumerate(self._change[j]))
                 if x * y
             ]
-            *multiples, constant = in_propagators(self._family, products)
+            *multiples, constant = self._products.in_propagators(products)
             image = (constant + line.constant).compose(generators[self._size :])
             for multiple, generator in zip(multiples, generators, strict=False):
                 image += multiple.compose(generators[self._size :]) * generator
@@ -74,6 +75,7 @@ class Momenta:
 
     def __init__(self, family: Family) -> None:
         self._family, self._loops = family, len(family.loop_momenta)
+        self._products = ScalarProducts(family)
         self._flows = np.array([self._flow(line.coefficients) for line in family.propagators])
         self._external = np.array(list(_isometries(family, ())))
 
@@ -88,7 +90,7 @@ class Momenta:
             upper = inverse @ (np.array(signs)[:, None] * after[basis] - before[basis, loops:] @ lower)
             images = before @ (change := np.vstack([upper, lower]))
             if ((images == after).all(axis=1) | (images == -after).all(axis=1)).all():
-                return Symmetry(self._family, lines, change)
+                return Symmetry(self._products, lines, change)
         return None
 
     def _flow(self, coefficients: Mapping[tuple[int, int], Quotient]) -> list[int]:

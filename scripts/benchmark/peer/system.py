@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache, partial
-from itertools import chain, combinations_with_replacement, product
+from itertools import chain
 from typing import NamedTuple
 
 from ffinx.family.parametric import LeePomeransky
-from ffinx.family.sectors import SectorCounter
 from ffinx.model.families import Family, Integral, Sector, sector_number, sector_of
 
 from .identities import Equation, identities
+from .seeds import Powers, Seeding, dots_and_rank, dots_of_masters
 from .symmetries import Momenta, Symmetry
 
 # Symmetries at seeds of up to this many dots and numerators relate all the masters that they can.
@@ -42,34 +42,34 @@ class Style(NamedTuple):
         return f"by {self.order}{extras}"
 
 
-def dots_and_rank(integral: Integral) -> tuple[int, int]:
-    return sum(n - 1 for n in integral if n > 0), -sum(n for n in integral if n < 0)
-
-
 class System:
     """The equations for the sectors of the targets and all below. Symmetries map onto those of masters."""
 
-    def __init__(self, family: Family, targets: Iterable[Integral], masters: Iterable[Integral]) -> None:
+    def __init__(self, family: Family, targets: Iterable[Integral], masters: list[Integral]) -> None:
         self._family, self._targets = family, list(targets)
         kept, parametric, momenta = set(map(sector_of, masters)), LeePomeransky(family), Momenta(family)
         tops = kept | set(map(sector_of, self._targets))
-        sectors = SectorCounter(family, lambda: None).nonzero_sectors(tops, family.cut)
-        self._sector, self._rules = cache(sector_of), cache(partial(identities, family))
+        sectors = parametric.nonzero_sectors(tops, family.cut, lambda: None)
+        self._rules = cache(partial(identities, family))
         self._mapped: set[Sector] = set()
         self._symmetries: dict[Sector, list[Symmetry]] = {}
         # The permutations of U + F that no change of momenta gives. They hold without numerators.
         self._permutations: dict[Sector, list[dict[int, int]]] = {}
+        self._master_dots: dict[Sector, set[Powers]] = {}
         seeded: dict[Hashable, list[tuple[int, ...]]] = {}
         for sector in sorted(sectors, key=lambda sector: (sector not in kept, sector_number(sector))):
             form = parametric.canonical_form(sector, family.cut)
             earlier = seeded.setdefault(form.key, [])
+            self._master_dots[sector] = dots_of_masters(sector, masters)
             outward, inward = (
                 [dict(zip(form.orders[0], order, strict=True)) for order in orders]
                 for orders in (earlier, form.orders[1:])
             )
             if symmetry := next(filter(None, map(momenta.symmetry, outward)), None):
                 self._mapped.add(sector)
-                self._symmetries[sector] = [symmetry]
+                self._symmetries[sector], lines = [symmetry], symmetry.lines
+                moved = (tuple(sorted(map(lines.__getitem__, dots))) for dots in self._master_dots[sector])
+                self._master_dots[frozenset(lines.values())].update(moved)
                 continue
             earlier += form.orders
             own = [(lines, momenta.symmetry(lines)) for lines in inward]
@@ -79,30 +79,40 @@ class System:
         self._places = {sector: place for place, sector in enumerate(order)}
 
     def is_zero(self, integral: Integral) -> bool:
-        return self._sector(integral) not in self._places
+        return sector_of(integral) not in self._places
 
     def complexity(self, style: Style, integral: Integral) -> tuple:
         """The order of elimination."""
-        return self._places[self._sector(integral)], ORDERS[style.order](*dots_and_rank(integral), integral)
+        return self._places[sector_of(integral)], ORDERS[style.order](*dots_and_rank(integral), integral)
 
-    def equations(self, dots: int, rank: int, style: Style) -> list[Equation]:
-        """At the seeds of up to so many dots and such a rank, lower sectors first and simpler seeds first."""
+    def equations(self, seeding: Seeding, style: Style) -> list[Equation]:
+        """Lower sectors first and simpler seeds first."""
         found: list[list[Equation]] = []
-        present, complexity = set(self._targets), partial(self.complexity, style)
+        present, complexity = dict[Sector, set[Integral]](), partial(self.complexity, style)
+        known: dict[Integral, Integral | None] = {}
+
+        def shared(integral: Integral) -> Integral | None:
+            """One copy of each integral, since there are millions of terms, and none of a zero."""
+            if integral not in known:
+                known[integral] = integral if (sector := sector_of(integral)) in self._places else None
+                present.setdefault(sector, set()).add(integral)
+            return known[integral]
+
+        for target in self._targets:
+            shared(target)
         for sector in reversed(self._places):
             equations: Iterable[Equation]
             if style.mapped and sector in self._mapped:
-                own = sorted((n for n in present if self._sector(n) == sector), key=complexity)
+                own = sorted(present.get(sector, ()), key=complexity)
                 equations = map(self._symmetries[sector][0].at, own)
             else:
-                seeds = sorted(self._seeds(sector, dots, rank), key=complexity)
-                equations = chain.from_iterable(self._at(seed, style) for seed in seeds)
-            found.append([{n: c for n, c in each.items() if not self.is_zero(n)} for each in equations])
-            present.update(*found[-1])
+                own = sorted(self._seeds(sector, seeding), key=complexity)
+                equations = chain.from_iterable(self._at(seed, style) for seed in own)
+            found.append([{kept: c for n, c in each.items() if (kept := shared(n))} for each in equations])
         return [equation for equations in reversed(found) for equation in equations if equation]
 
     def _at(self, seed: Integral, style: Style) -> Iterator[Equation]:
-        sector, (dots, rank) = self._sector(seed), dots_and_rank(seed)
+        sector, (dots, rank) = sector_of(seed), dots_and_rank(seed)
         if style.symmetric or dots + rank <= _LOW_DEGREE:
             yield from (symmetry.at(seed) for symmetry in self._symmetries[sector])
         for lines in () if rank else self._permutations.get(sector, ()):
@@ -111,12 +121,6 @@ class System:
                 yield {seed: "-1", image: "1"}
         yield from (rule.at(seed) for rule in self._rules(style.lorentz))
 
-    def _seeds(self, sector: Sector, dots: int, rank: int) -> Iterator[Integral]:
-        lines = range(len(self._family.propagators))
-
-        def choices(among: list[int], most: int) -> list[tuple[int, ...]]:
-            return [each for size in range(most + 1) for each in combinations_with_replacement(among, size)]
-
-        numerators = choices([line for line in lines if line not in sector], rank)
-        for dotted, lowered in product(choices(sorted(sector), dots), numerators):
-            yield tuple((line in sector) + dotted.count(line) - lowered.count(line) for line in lines)
+    def _seeds(self, sector: Sector, seeding: Seeding) -> Iterator[Integral]:
+        lost = max(map(len, self._places)) - len(sector)
+        return seeding.seeds(sector, len(self._family.propagators), lost, self._master_dots[sector])
