@@ -3,6 +3,7 @@
   python -m scripts.benchmark
   python -m scripts.benchmark --ratracer PATH --identities FOLDER
   python -m scripts.benchmark --sections large --timeout 2600
+  python -m scripts.benchmark --sections frontier frontier-exact --earlier COMMAND
   python -m scripts.benchmark --sections runs scalars --cases pentabox_rank_4
 
 It needs the extra `benchmark`, and a quiet machine with Linux or macOS. The
@@ -22,15 +23,16 @@ from pathlib import Path
 from .baselines import BASELINES
 from .bench import Bench
 from .cases import is_reduction, problem_text
+from .frontier import FRONTIER_RUNS
 from .peer.section import RATRACER
 from .processes import Runner
 from .report import Report, machine
 from .section import Section
 from .whole import WHOLE_RUNS
 
-SECTIONS = {**WHOLE_RUNS, "ratracer": RATRACER, **BASELINES}
+SECTIONS = {**WHOLE_RUNS, **FRONTIER_RUNS, "ratracer": RATRACER, **BASELINES}
 
-_ON_LARGE_LISTS = {"large", "jobs", "cache"}
+_ON_REQUEST = {"large", "jobs", "cache", "beyond"}
 _COMMAND = "python -m scripts.benchmark"
 _METHOD = (
     "Times are on the wall clock, in fresh processes with a warm compilation cache. A whole process is the "
@@ -56,7 +58,8 @@ def main(arguments: Sequence[str]) -> int:
             Path(options.identities or folder).resolve(),
             Runner(Path(folder), options.timeout),
         )
-        bench = Bench(runner, identities, _executable(options.ratracer), _earlier(options.earlier))
+        others = _executable(options.ratracer), _earlier(options.earlier)
+        bench = Bench(runner, identities, *others, cases_are_named=bool(options.cases))
         for title, method, columns, cases, row in sections:
             report.table(title, method, ["Case", *columns.split("|")], cases, partial(row, bench))
     for failure in report.failures:
@@ -82,16 +85,17 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         _COMMAND, description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    text = f"some of {', '.join(SECTIONS)} (default: all but large, jobs and cache, "
+    text = f"some of {', '.join(SECTIONS)} (default: all but large, jobs, cache and beyond, "
     text += "and ratracer only if its path is given)"
     parser.add_argument("--sections", nargs="+", choices=list(SECTIONS), metavar="SECTION", help=text)
     text = "in place of each section's own: starters, or files of scripts/benchmark/problems, "
-    text += "a cut at any rank and a list also as NAME_half"
+    text += "a cut at any rank and a list, form_factor or ladder also as NAME_half"
     parser.add_argument("--cases", nargs="+", metavar="CASE", help=text)
     parser.add_argument("--ratracer", metavar="PATH", help="the executable of ratracer, to time that too")
     text = "keep the equations chosen for ratracer in this folder, and reuse those that are there"
     parser.add_argument("--identities", metavar="FOLDER", help=text)
-    text = "the command of an earlier ffinx, to time that too in the sections routes and first-run"
+    text = "the command of an earlier ffinx, to time that too in the sections tables, large, routes, "
+    text += "first-run and frontier"
     parser.add_argument("--earlier", metavar="COMMAND", help=text)
     text = "end any process after this time (default: %(default)s)"
     parser.add_argument("--timeout", type=float, default=900, metavar="SECONDS", help=text)
@@ -99,7 +103,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _chosen_sections(options: argparse.Namespace) -> list[Section]:
-    left_out = _ON_LARGE_LISTS if options.ratracer else {*_ON_LARGE_LISTS, "ratracer"}
+    left_out = _ON_REQUEST if options.ratracer else {*_ON_REQUEST, "ratracer"}
     names = options.sections or [name for name in SECTIONS if name not in left_out]
     if not 0 < options.timeout < 1e9:
         raise ValueError("--timeout must be a positive number of seconds")

@@ -114,7 +114,8 @@ def product_loop(assembly: str) -> str:
 
 def _steps(program: Program) -> Iterator[tuple[int, int | None, list[tuple[int, int]]]]:
     """Each instruction's slot, with the slot that it inverts or the pairs whose products it sums."""
-    code, start = program.code.tolist(), 0
+    # A list of a long program's code would take gigabytes.
+    code, start = program.code.data, 0
     while start < len(code):
         target, terms = code[start : start + 2]
         end = start + 2 + max(1, 2 * terms)

@@ -32,7 +32,7 @@ class Report:
                 cells = list(map(cell, row(case)))
             except NoFigureError as error:
                 self.failures.append(f"{title}, {case}: {error}")
-                cells = [f"failed: {error}".replace("|", r"\|"), *[""] * (len(columns) - 2)]
+                cells = [f"failed: {error}", *[""] * (len(columns) - 2)]
             print(_line([f"`{case}`", *cells]), flush=True)
 
 
@@ -76,4 +76,4 @@ def _commit() -> str:
 
 
 def _line(cells: Iterable[str]) -> str:
-    return f"| {' | '.join(cells)} |"
+    return "| " + " | ".join(each.replace("|", r"\|") for each in cells) + " |"

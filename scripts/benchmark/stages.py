@@ -41,6 +41,13 @@ class Stages(NamedTuple):
     interpolating: float
 
 
+class Size(NamedTuple):
+    """The equations that elimination recorded, and the products of a probe."""
+
+    equations: int
+    products: int
+
+
 def time_stages(path: Path) -> Stages:
     from unittest.mock import patch
 
@@ -67,6 +74,16 @@ def planned_program(path: Path, method: str) -> Program:
     from ffinx.requests.reader import load_problem
 
     return checked_plan(replace(load_problem(path), method=method)).program
+
+
+def planned_size(path: Path, method: str, jobs: int) -> Size:
+    from ffinx.planner.planner import make_plan
+    from ffinx.requests.reader import load_problem
+
+    from .probes import products
+
+    plan = make_plan(replace(load_problem(path), method=method), jobs=jobs)
+    return Size(plan.equations, products(plan.program))
 
 
 def time_solver(path: Path, symbolic: bool) -> tuple[float, list[Any]]:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from . import probes
 from .bench import FFINX, Bench
-from .cases import CURVES, LARGE_LISTS, LISTS, REDUCTIONS, TWISTS
+from .cases import CURVES, LARGE_LISTS, LISTS, REDUCTIONS, TWISTS, is_cut
+from .earlier import EARLIER_COLUMNS, EARLIER_METHOD, beside_earlier
 from .report import Row
 from .section import Section, require_equal
 from .stages import time_stages
@@ -35,15 +36,17 @@ def _table(bench: Bench, case: str) -> Row:
     solved = bench.solved(case)
     rows = solved.answer().get("decompose", [])
     sizes = len(rows), sum(entry != "0" for row in rows for entry in row)
-    products = probes.products(bench.program(case, solved.route))
-    return [solved.route, *sizes, products, solved.probes, solved.primes, solved.seconds, solved.megabytes]
+    cost = solved.probes, solved.primes, solved.seconds, solved.megabytes
+    return [solved.route, *sizes, *bench.size(case, solved.route), *cost, *beside_earlier(bench, case)]
 
 
 def _large(bench: Bench, case: str) -> Row:
     solved = bench.solved(case, jobs=2)
     beside = [_PUBLISHED[case], _PUBLISHED[case] / solved.seconds] if case in _PUBLISHED else ["", ""]
     size = solved.output.stat().st_size / 1e6
-    return [solved.route, size, solved.probes, solved.primes, solved.seconds, solved.megabytes, *beside]
+    cost = solved.probes, solved.primes, solved.seconds, solved.megabytes
+    earlier = beside_earlier(bench, case, jobs=2)
+    return [solved.route, size, *bench.size(case, solved.route, jobs=2), *cost, *beside, *earlier]
 
 
 def _intersection(bench: Bench, case: str) -> Row:
@@ -64,9 +67,9 @@ def _first_run(bench: Bench, case: str) -> Row:
 
 
 def _two_jobs(bench: Bench, case: str) -> Row:
-    method = "residues" if "_rank_" in case else "auto"
+    method = "residues" if is_cut(case) else "auto"
     one, two = bench.solved(case, method), bench.solved(case, method, jobs=2)
-    require_equal(one.answer(), two.answer())
+    require_equal(one.digest(), two.digest())
     runners = [replace(bench.runner, folder=Path(bench.runner.new_folder())) for _ in range(2)]
     commands = [bench.command(case, method) for _ in runners]
     with ThreadPoolExecutor(2) as pool:
@@ -83,16 +86,20 @@ def _growth(bench: Bench, case: str) -> Row:
 WHOLE_RUNS = {
     "tables": Section(
         "Long lists of targets",
-        "Whole processes of `ffinx run --jobs 1 --format json`. The entries are the nonzero coefficients.",
-        "Route|Targets|Entries|Products a probe|Probes|Primes|Whole process, s|Peak MB",
+        "Whole processes of `ffinx run --jobs 1 --format json`. The entries are the nonzero coefficients. "
+        f"{EARLIER_METHOD}",
+        "Route|Targets|Entries|Equations|Products a probe|Probes|Primes|Whole process, s|Peak MB|"
+        f"{EARLIER_COLUMNS}",
         LISTS,
         _table,
     ),
     "large": Section(
         "Large lists",
         "Whole processes of `ffinx run --jobs 2 --format json`. The published time is that of the fastest "
-        "complete reduction in github.com/magv/ibp-benchmark, on eight threads of an AMD EPYC 7282.",
-        "Route|Answer, MB|Probes|Primes|Whole process, s|Peak MB|Published, s|Ratio",
+        "complete reduction in github.com/magv/ibp-benchmark, on eight threads of an AMD EPYC 7282. "
+        f"{EARLIER_METHOD}",
+        "Route|Answer, MB|Equations|Products a probe|Probes|Primes|Whole process, s|Peak MB|Published, s|"
+        f"Ratio|{EARLIER_COLUMNS}",
         LARGE_LISTS,
         _large,
     ),
@@ -128,11 +135,11 @@ WHOLE_RUNS = {
     ),
     "jobs": Section(
         "Two jobs",
-        "Whole processes of `ffinx run`, a cut by residues and a list by `auto`. The answers are compared. "
+        "Whole processes of `ffinx run`, a cut by residues and the rest by `auto`. The answers are compared. "
         "The machine's ceiling is what it gains by running two independent copies of the `--jobs 1` process "
         "at once, timed until the later ends.",
         "Route|`--jobs 1`, s|Speed-up by `--jobs 2`|Two copies, s|Ceiling",
-        ("pentabox_rank_15", "hexatriangle_list"),
+        ("pentabox_rank_15", "hexatriangle_list", "tennis_court"),
         _two_jobs,
     ),
     "ranks": Section(
