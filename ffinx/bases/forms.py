@@ -1,7 +1,8 @@
 """The order of preference among the forms of a twist."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations, count
+from itertools import count
 
 from ffinx.algebra.polynomials import Polynomial, Ring, merged_powers, monomials, variable_degree
 from ffinx.model.twists import Form
@@ -17,15 +18,34 @@ def simple_forms(ring: Ring, poles: Sequence[Polynomial]) -> Iterator[Form]:
     degrees = [variable_degree(pole, size) for pole in poles]
     for cost in count():
         for below in range(min(cost, size + 1, len(poles)) + 1):
-            for chosen in combinations(range(len(poles)), below):
-                excess, denominators = size - sum(degrees[i] for i in chosen), [poles[i] for i in chosen]
+            # The degrees of the numerator that give this cost, by the degree of the denominator.
+            numerators = defaultdict(list)
+            for above in range((cost - below) % 2, cost - below + 1, 2):
+                distance = (cost - below - above) // 2
+                for total in {size + above - distance, size + above + distance}:
+                    numerators[total].append(above)
+            for chosen in _subsets(degrees, below, set(numerators)):
+                denominators = [poles[i] for i in chosen]
                 free = [z for z in variables if z not in denominators]
-                for above in range(cost - below + 1):
-                    if below + above + 2 * abs(excess + above) == cost:
-                        for powers in monomials(len(free), above):
-                            yield product_form(
-                                ring, [*zip(free, powers, strict=True), *((f, -1) for f in denominators)]
-                            )
+                for above in numerators[sum(degrees[i] for i in chosen)]:
+                    for powers in monomials(len(free), above):
+                        yield product_form(
+                            ring, [*zip(free, powers, strict=True), *((f, -1) for f in denominators)]
+                        )
+
+
+def _subsets(degrees: list[int], size: int, totals: set[int], first: int = 0) -> Iterator[tuple[int, ...]]:
+    """In lexicographic order, the sets of so many places whose degrees add up to one of the totals."""
+    rest = sorted(degrees[first:])
+    least, most = sum(rest[:size]), sum(rest[len(rest) - size :])
+    if not any(least <= total <= most for total in totals):
+        return
+    if not size:
+        yield ()
+        return
+    for place in range(first, len(degrees) - size + 1):
+        for others in _subsets(degrees, size - 1, {total - degrees[place] for total in totals}, place + 1):
+            yield place, *others
 
 
 def power_products(ring: Ring, poles: Sequence[Polynomial]) -> Iterator[Form]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ffinx.algebra.critical_points import count_masters
 from ffinx.algebra.polynomials import Polynomial, degree, distinct, factorize
+from ffinx.algebra.sample import draws_for
 from ffinx.model.twists import Form, Twist
 from ffinx.twist.forms import poles_of
 
@@ -41,3 +42,10 @@ def expected_masters(twist: Twist, poles: list[Polynomial], tick: Callable[[], N
     assert twist.exponential is not None
     sides = twist.exponential.numerator, twist.exponential.denominator
     return count_masters(poles, size, tick) + max(degree(side, 0) for side in sides) if size == 1 else None
+
+
+def masters_with_exponential(twist: Twist, poles: list[Polynomial], tick: Callable[[], None]) -> int:
+    """The count in any number of variables: that of the variety less a generic fibre of the argument."""
+    assert twist.exponential is not None
+    fibre = twist.exponential.numerator - twist.exponential.denominator * draws_for("fibre").getrandbits(45)
+    return count_masters([*poles, fibre], len(twist.ring.variables), tick)

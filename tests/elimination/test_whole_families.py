@@ -12,7 +12,7 @@ import ffinx
 from ffinx import checkpoints
 from ffinx.elimination import block_system, solution
 from ffinx.elimination.families import reduction, sectors, templates
-from ffinx.elimination.twists import cohomology
+from ffinx.elimination.twists import layers
 from ffinx.planner.planner import make_plan
 from ffinx.program.box import Box
 from ffinx.program.linear import echelon
@@ -135,9 +135,9 @@ def test_a_missed_relation_from_a_higher_sector_is_caught(monkeypatch):
 
 
 def test_a_false_master_of_a_twist_is_caught_and_the_seeds_are_widened(monkeypatch):
-    sound = cohomology._regions
-    monkeypatch.setattr(cohomology, "CONFIRMATIONS", 0)
-    monkeypatch.setattr(cohomology, "_regions", lambda *given: chain([frozenset()], sound(*given)))
+    sound = layers._regions
+    monkeypatch.setattr(layers, "CONFIRMATIONS", 0)
+    monkeypatch.setattr(layers, "_regions", lambda *given: chain([frozenset()], sound(*given)))
     result = ffinx.Twist("x^a * (1 - x)^b", "x", masters="1").decompose("x", method="elimination")
     assert result.coefficients.equals(Matrix([(a + 1) / (a + b + 2)]))
 

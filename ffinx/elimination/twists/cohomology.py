@@ -1,85 +1,72 @@
-"""Coordinates of forms modulo the exact ones, at given exponents.
+"""Coordinates of forms modulo the exact ones, at given exponents."""
 
-Seeds are widened until no more integrals are left than the Euler characteristic says. Where cohomology of a
-lower degree makes that count too small, or there is none, they are widened until nothing changes.
-"""
-
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ffinx.algebra.arrays import Integers
-from ffinx.elimination.block_system import BlockSystem, Vector
+from ffinx.algebra.polynomials import Polynomial
 from ffinx.elimination.check import Check
 from ffinx.elimination.identities import Identities
 from ffinx.elimination.pivoting import pivoted
 from ffinx.elimination.point import Point
-from ffinx.elimination.seeds import Layer
-from ffinx.elimination.selection import Selection
 from ffinx.elimination.solution import random_combination, solve
 from ffinx.elimination.system import System
+from ffinx.elimination.twists.layers import ONLY_BLOCK, through_layers
+from ffinx.elimination.twists.searches import first_of
 from ffinx.elimination.twists.templates import Templates
-from ffinx.model.twists import Form
+from ffinx.elimination.twists.thin import Task, through_cells, through_fields
+from ffinx.model.twists import Form, Twist
 from ffinx.program.linear.dense import identity
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 
-# Without a count to meet, so many further widenings must leave the same integrals.
-CONFIRMATIONS = 2
-ONLY_BLOCK = 0
 
+class ExactForms:
+    """Those of a twist, with `regulators` as in `Templates`.
 
-def coordinates(tape: Tape, templates: Templates, forms: Sequence[Form], expected: int | None) -> Nodes:
-    """A row for each form, with a column for each integral that is left. The forms must span them all."""
-    identities = Identities.of(tape, templates.identities(), templates.size, Point())
-    wanted, masters = templates.combinations(forms), dict[int, Integers]()
-    system = System(
-        identities, np.zeros(templates.size, np.bool_), {ONLY_BLOCK: templates.block}, masters, tape.budget
-    )
-    vector = random_combination(system, tape, wanted)
-    for selection, wider in _settled(system, vector, expected):
-        masters[ONLY_BLOCK] = selection.remainders[ONLY_BLOCK].integrals
-        check = Check(system, tape, unit := identity(len(masters[ONLY_BLOCK])))
-        # The count can be met by accident, with a false master in the place of one that no form reaches.
-        if check.leaves_independent(ONLY_BLOCK, system.seeded(ONLY_BLOCK, wider)):
-            break
-    blocks = pivoted(system, selection.equations)
-    rows = solve(system, tape, wanted, blocks, unit)
-    check.of_rows(wanted, rows, blocks)
-    return rows
+    Layers stop at `expected` masters. Cells serve only with a `count`, which is not asked until they do.
+    """
 
+    def __init__(
+        self,
+        twist: Twist,
+        poles: Sequence[Polynomial],
+        expected: int | None,
+        count: Callable[[], int] | None,
+        regulators: Sequence[int] = (),
+    ) -> None:
+        self._twist, self._poles, self._regulators = twist, poles, regulators
+        self._expected, self._count = expected, count
+        self._basis: Integers | None = None
 
-def _settled(
-    system: System, wanted: Vector, expected: int | None
-) -> Iterator[tuple[Selection, frozenset[Layer]]]:
-    """Each reduction that may be final, with the layers of seeds that come after those it used."""
-    block, regions = system.blocks[ONLY_BLOCK], _regions(system, wanted)
-    alike: list[tuple[Selection, frozenset[Layer]]] = []
-    layers, before = next(regions), None
-    while True:
-        equations, layers = system.seeded(ONLY_BLOCK, layers), next(regions)
-        solved = BlockSystem(block, [equations], wanted.integrals[:0], wanted, system.budget)
-        left, used, weights = solved.reduce()
-        if left.integrals.tobytes() != before:
-            alike, before = [], left.integrals.tobytes()
-        alike.append(
-            (
-                Selection({ONLY_BLOCK: used} if len(weights) else {}, {ONLY_BLOCK: left}),
-                layers,
+    def coordinates(self, tape: Tape, forms: Sequence[Form]) -> Nodes:
+        """A row for each form, with a column for each integral that is left."""
+        templates = Templates(tape, self._twist, self._poles, self._regulators)
+        plain = Identities.of(tape, templates.identities(), templates.size, Point())
+        wanted = templates.combinations(forms)
+
+        def system_of(identities: Identities, masters: Integers) -> System:
+            lines = np.zeros(templates.size, np.bool_)
+            return System(
+                identities, lines, {ONLY_BLOCK: templates.block}, {ONLY_BLOCK: masters}, tape.budget
             )
-        )
-        if len(left.weights) in (expected, 0) or len(alike) > CONFIRMATIONS:
-            yield alike.pop(0)
 
-
-def _regions(system: System, wanted: Vector) -> Iterator[frozenset[Layer]]:
-    """A further order of poles needs numerators that are higher by the degree of the identities."""
-    block, shifts = system.blocks[ONLY_BLOCK], system.identities.shifts
-    degree, held = (
-        max(1, int(np.maximum(-shifts, 0).sum(axis=1).max(initial=0))),
-        block.layers_of(wanted.integrals) or {(0, 0)},
-    )
-    for step in count():
-        reach = step + step**2 // 8
-        yield block.layers_under((dots - 1 + reach, rank + 1 + reach * degree) for dots, rank in held)
+        system = system_of(plain, wanted.integrals[:0])
+        vector = random_combination(system, tape, wanted)
+        searches = [through_layers(tape, system, vector, self._expected)]
+        if self._count:
+            task = Task(tape, templates, vector, self._count, self._basis)
+            searches.append(through_cells(task, plain))
+            # No field keeps the order of a pole of the exponential.
+            if not (f := self._twist.exponential) or not self._twist.ring.holds_variables(f.denominator):
+                searches.append(through_fields(task))
+        equations, masters, is_basis = first_of(searches)
+        searches.clear()
+        if is_basis:
+            self._basis = masters
+        system = system_of(equations[0].identities if equations else plain, masters)
+        blocks = pivoted(system, {ONLY_BLOCK: equations} if equations else {})
+        rows = solve(system, tape, wanted, blocks, unit := identity(len(masters)))
+        Check(system, tape, unit).of_rows(wanted, rows, blocks)
+        return rows

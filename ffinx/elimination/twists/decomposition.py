@@ -7,13 +7,13 @@ terms of a chamber, and the second alone misses the cycles that exist only at th
 
 import random
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from ffinx.bases.basis import Decomposition
 from ffinx.bases.twists import decompose_on_simple_forms
-from ffinx.elimination.twists.cohomology import coordinates
-from ffinx.elimination.twists.templates import Templates
+from ffinx.elimination.twists.cohomology import ExactForms
 from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form
 from ffinx.program.limit import leading_columns
@@ -21,7 +21,12 @@ from ffinx.program.linear.dense import independent_rows
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from ffinx.twist.boundaries import Boundary
-from ffinx.twist.variety import expected_masters, singular_polynomials, without_constants
+from ffinx.twist.variety import (
+    expected_masters,
+    masters_with_exponential,
+    singular_polynomials,
+    without_constants,
+)
 
 # A limit may depend on the direction in which the exponents are approached, and then holds in neither.
 DIRECTIONS = 2
@@ -36,24 +41,27 @@ def eliminate_twist(
 
 class _Cohomology:
     def __init__(self, tape: Tape, problem: TwistProblem, resonant: bool) -> None:
-        self._twist, self._resonant = without_constants(problem.twist), resonant
-        self.poles = singular_polynomials(self._twist, [*problem.masters, *(problem.targets or ())])
+        twist, tick = without_constants(problem.twist), tape.budget.tick
+        self.poles = poles = singular_polynomials(twist, [*problem.masters, *(problem.targets or ())])
         tape.budget.begin("counting the masters")
-        self._count = expected_masters(self._twist, self.poles, tape.budget.tick)
-        self.expected = None if resonant else self._count
+        generic = expected_masters(twist, poles, tick)
+        count = cache(lambda: masters_with_exponential(twist, poles, tick) if generic is None else generic)
+        self.expected = None if resonant else generic
+        self._given = ExactForms(twist, poles, self.expected, None if resonant else count)
+        self._regulated = [
+            ExactForms(twist, poles, generic, count, [draws.randrange(10**5, 10**6) for _ in twist.factors])
+            for draws in map(random.Random, range(DIRECTIONS * resonant))
+        ]
 
     def coordinates(self, tape: Tape, forms: Sequence[Form]) -> Nodes:
-        given = coordinates(tape, Templates(tape, self._twist, self.poles), forms, self.expected)
-        limits = [self._limit(tape, forms, direction) for direction in range(DIRECTIONS * self._resonant)]
-        return np.hstack([given, *limits])
+        given = self._given.coordinates(tape, forms)
+        return np.hstack([given, *(_limit(tape, each, forms) for each in self._regulated)])
 
-    def _limit(self, tape: Tape, forms: Sequence[Form], direction: int) -> Nodes:
-        """Coordinates for the relations at the exponents γ + cρ, as ρ goes to zero."""
-        source, draws = Tape(len(tape.inputs) + 1, tape.budget), random.Random(direction)
-        multiples = [draws.randrange(10**5, 10**6) for _ in self._twist.factors]
-        generic = coordinates(
-            source, Templates(source, self._twist, self.poles, multiples), forms, self._count
-        )
-        if not (rank := len(independent_rows(source, generic))):
-            return generic[:, :0]
-        return np.array(list(leading_columns(source, generic, tape, rank).values())).T
+
+def _limit(tape: Tape, regulated: ExactForms, forms: Sequence[Form]) -> Nodes:
+    """Coordinates for the relations at the exponents γ + cρ, as ρ goes to zero."""
+    source = Tape(len(tape.inputs) + 1, tape.budget)
+    generic = regulated.coordinates(source, forms)
+    if not (rank := len(independent_rows(source, generic))):
+        return generic[:, :0]
+    return np.array(list(leading_columns(source, generic, tape, rank).values())).T

@@ -1,0 +1,68 @@
+"""The search through whole layers of plain identities, which needs no count and finds every relation in time.
+
+Seeds are widened until no more integrals are left than the Euler characteristic says. Where cohomology of a
+lower degree makes that count too small, or there is none, they are widened until nothing changes.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, pairwise
+
+import numpy as np
+
+from ffinx.elimination.block_system import BlockSystem, Vector
+from ffinx.elimination.check import Check
+from ffinx.elimination.seeds import Layer
+from ffinx.elimination.system import System
+from ffinx.elimination.twists.searches import Found, Search
+from ffinx.elimination.twists.sizes import size_of
+from ffinx.program.linear.dense import identity
+from ffinx.program.tape import Tape
+
+# Without a count to meet, so many further widenings must leave the same integrals.
+CONFIRMATIONS = 2
+ONLY_BLOCK = 0
+
+
+def through_layers(tape: Tape, system: System, wanted: Vector, expected: int | None) -> Search:
+    block, identities = system.blocks[ONLY_BLOCK], system.identities
+
+    def admitted(layers: frozenset[Layer]) -> int:
+        seeds = block.count(layers)
+        size = size_of(seeds * identities.count, seeds * len(identities.shifts), identities.size)
+        system.budget.check_size(size, f"the identities of {block.name}")
+        return size
+
+    # The reductions that left the same integrals, each with the layers that come after its own.
+    alike: list[tuple[Found, frozenset[Layer]]] = []
+    before = None
+    for layers, following in pairwise(_regions(system, wanted)):
+        yield admitted(layers)
+        equations = identities.at(block.integrals(layers))
+        left, used, _ = BlockSystem(block, [equations], wanted.integrals[:0], wanted, system.budget).reduce()
+        del equations
+        if left.integrals.tobytes() != before:
+            alike, before = [], left.integrals.tobytes()
+        alike.append((Found(used, left.integrals, is_basis=False), following))
+        if len(left.weights) in (expected, 0) or len(alike) > CONFIRMATIONS:
+            found, wider = alike.pop(0)
+            yield admitted(wider)
+            check = Check(
+                replace(system, masters={ONLY_BLOCK: found.masters}), tape, identity(len(left.weights))
+            )
+            # The count can be met by accident, with a false master in the place of one that no form reaches.
+            if check.leaves_independent(ONLY_BLOCK, identities.at(block.integrals(wider))):
+                return found
+    return None
+
+
+def _regions(system: System, wanted: Vector) -> Iterator[frozenset[Layer]]:
+    """A further order of poles needs numerators that are higher by the degree of the identities."""
+    block, shifts = system.blocks[ONLY_BLOCK], system.identities.shifts
+    degree, held = (
+        max(1, int(np.maximum(-shifts, 0).sum(axis=1).max(initial=0))),
+        block.layers_of(wanted.integrals) or {(0, 0)},
+    )
+    for step in count():
+        reach = step + step**2 // 8
+        yield block.layers_under((dots - 1 + reach, rank + 1 + reach * degree) for dots, rank in held)
