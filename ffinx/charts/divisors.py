@@ -14,6 +14,7 @@ from ffinx.algebra.matrices import determinant
 from ffinx.algebra.polynomials import Polynomial, degree, order, variable_degree
 from ffinx.algebra.quotients import Quotient
 from ffinx.algebra.sample import sample_point
+from ffinx.charts.arrangements import has_no_integer_end
 from ffinx.charts.coordinates import holds_frame, ranked_orders, shears, tied_factors
 from ffinx.charts.regions import Region, RegionFinder
 from ffinx.charts.search import Coordinates
@@ -58,7 +59,9 @@ def integer_boundaries(finder: RegionFinder, twist: Twist, poles: Sequence[Polyn
     Raises AlgebraicCentreError if the multiple points cannot be blown up.
     """
     tied, found = tied_factors(twist), factor_boundaries(twist)
-    for divisor in _ends(finder, twist, poles) if tied else ():
+    if not tied or has_no_integer_end(twist, poles, tied):
+        return found
+    for divisor in _ends(finder, twist, poles):
         if any(map(divisor.order, tied)) and (exponent := _exponent(twist, divisor)) is not None:
             found.append(
                 Boundary(_name(twist, poles, divisor, exponent), exponent + divisor.measure, divisor.order)

@@ -17,8 +17,9 @@ def product_form(ring: Ring, powers: Iterable[tuple[Polynomial, int]]) -> Form:
         held = [(p, sign * n) for p, n in kept if sign * n > 0]
         return [(ring.text(p) if len(p) == 1 else f"({ring.text(p)})") + f"^{n}" * (n > 1) for p, n in held]
 
-    above, below = "*".join(text(1)) or "1", "*".join(text(-1))
-    quotient = f"{above}/({below})" if len(text(-1)) > 1 else f"{above}/{below}"
+    poles = text(-1)
+    above, below = "*".join(text(1)) or "1", "*".join(poles)
+    quotient = f"{above}/({below})" if len(poles) > 1 else f"{above}/{below}"
     return Form((Term(Quotient(ring.constant(1)), kept),), quotient if below else above)
 
 

@@ -105,7 +105,7 @@ class TangentFields:
     def _candidates(self) -> Integers:
         """The algebraic products, and then those of derivatives that keep the poles among the variables."""
         block, poles = self._templates.block, len(self._templates.degrees)
-        self._tape.budget.check_size(self.next_size(self.degree), "the tangent fields of the twist")
+        self._tape.budget.check_size(size_of(*self.shape(self.degree)), "the tangent fields of the twist")
         monomials = monomials_of(block.lowered, self.degree)
         monomials = monomials[np.lexsort([*-monomials.T, monomials.sum(axis=1)])]
         allowed: Flags = np.ones((len(monomials), self.plain_count), np.bool_)
@@ -116,10 +116,10 @@ class TangentFields:
         places, numbers = np.nonzero(allowed)
         return np.column_stack([monomials[places], numbers])[np.argsort(numbers >= poles, kind="stable")]
 
-    def next_size(self, degree: int) -> int:
-        """A bound on the size of the search at a degree."""
+    def shape(self, degree: int) -> tuple[int, int, int]:
+        """Bounds on the equations, entries and indices of the search at a degree."""
         seeds = self._templates.block.count((0, rank) for rank in range(degree + 1))
-        return size_of(seeds * self.plain_count, seeds * len(self._raising.shifts), self._templates.size)
+        return seeds * self.plain_count, seeds * len(self._raising.shifts), self._templates.size
 
     def _conditions(self, products: Integers) -> Entries:
         return Entries([Equations(self._raising, -products[:, :-1], products[:, -1])])

@@ -15,7 +15,7 @@ from ffinx.elimination.check import Check
 from ffinx.elimination.seeds import Layer
 from ffinx.elimination.system import System
 from ffinx.elimination.twists.searches import Found, Search
-from ffinx.elimination.twists.sizes import size_of
+from ffinx.elimination.twists.sizes import size_of, work_of
 from ffinx.program.linear.dense import identity
 from ffinx.program.tape import Tape
 
@@ -29,9 +29,9 @@ def through_layers(tape: Tape, system: System, wanted: Vector, expected: int | N
 
     def admitted(layers: frozenset[Layer]) -> int:
         seeds = block.count(layers)
-        size = size_of(seeds * identities.count, seeds * len(identities.shifts), identities.size)
-        system.budget.check_size(size, f"the identities of {block.name}")
-        return size
+        shape = seeds * identities.count, seeds * len(identities.shifts), identities.size
+        system.budget.check_size(size_of(*shape), f"the identities of {block.name}")
+        return work_of(*shape)
 
     # The reductions that left the same integrals, each with the layers that come after its own.
     alike: list[tuple[Found, frozenset[Layer]]] = []

@@ -1,4 +1,4 @@
-"""The memory that eliminating some equations takes, in the products of a program that would take as much."""
+"""The memory and the time that eliminating some equations takes."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,15 @@ ROWS_PER_EQUATION = 12
 
 
 def size_of(equations: int, entries: int, indices: int) -> int:
-    """In many variables the identities are short, and their seeds outweigh their entries."""
+    """The memory, in products of a program. In many variables the seeds outweigh the entries."""
     return ENTRY_SIZE * entries + ROWS_PER_EQUATION * indices * equations
 
 
-def size_of_all(groups: Sequence[Equations]) -> int:
-    return sum(size_of(len(g.seeds), g.most_entries, g.identities.size) for g in groups)
+def work_of(equations: int, entries: int, indices: int) -> int:
+    """A measure of the time, in entries."""
+    return entries + indices * equations // 4
+
+
+def shape_of(groups: Sequence[Equations]) -> tuple[int, int, int]:
+    """The arguments of those two."""
+    return sum(len(g.seeds) for g in groups), sum(g.most_entries for g in groups), groups[0].identities.size

@@ -17,15 +17,15 @@ from ffinx.elimination.point import Point
 from ffinx.elimination.twists.cells import Cells
 from ffinx.elimination.twists.fields import TangentFields
 from ffinx.elimination.twists.searches import Found, Search
-from ffinx.elimination.twists.sizes import size_of_all
+from ffinx.elimination.twists.sizes import shape_of, size_of, work_of
 from ffinx.elimination.twists.templates import Templates
 from ffinx.errors import CheckError
 from ffinx.program.tape import Tape
 
-# Up to this size, layers take a tenth of a second and have no rival.
-HEAD_START = 5_000_000
-# Fields leave no terms with raised poles, so an entry of theirs takes so many times less work.
-FIELD_GAIN = 4
+# Up to this work, layers take a tenth of a second and have no rival.
+HEAD_START = 400_000
+# A radius is passed over unless it has so many times the work of the last that was tried.
+GROWTH = 1.6
 
 # The equations in some cells. The flag asks for those of a confirmation.
 Source: TypeAlias = Callable[[Cells, bool], list[Equations]]
@@ -56,7 +56,7 @@ def through_fields(task: Task) -> Search:
     fields = TangentFields(task.tape, task.templates)
 
     def extend() -> Iterator[int]:
-        yield fields.next_size(fields.degree + 1)
+        yield work_of(*fields.shape(fields.degree + 1))
         fields.extend()
 
     def source(cells: Cells, confirming: bool) -> list[Equations]:
@@ -67,7 +67,8 @@ def through_fields(task: Task) -> Search:
         if fields.degree + 1 >= sum(task.templates.degrees) or task.count() < 0:
             return None
         yield from extend()
-    attempts = _Attempts(task, source, FIELD_GAIN)
+    # Raised poles are what fills the rows of plain identities, and the more so the higher their degree.
+    attempts = _Attempts(task, source, gain=max(task.templates.degrees))
     for radius in _radii(max(1, fields.degree)):
         while fields.degree <= radius // 3:
             yield from extend()
@@ -89,6 +90,7 @@ class _Attempts:
     def __init__(self, task: Task, source: Source, gain: int) -> None:
         self._task, self._source, self._gain = task, source, gain
         self._proposal: Found | None = None
+        self._last_work = 0
         self._neighbours = task.wanted.integrals[:0]
 
     def at(self, radius: int) -> Generator[int, None, Found | None]:
@@ -100,8 +102,12 @@ class _Attempts:
         masters = proposal.masters if proposal else wanted.integrals[:0] if basis is None else basis
         cells = Cells(templates, np.concatenate([vector.integrals, masters]), radius, tape.budget)
         equations = joined(self._source(cells, proposal is not None))
-        tape.budget.check_size(size := size_of_all(equations), "the identities of the twist")
-        yield size // self._gain
+        tape.budget.check_size(size_of(*shape_of(equations)), "the identities of the twist")
+        work = work_of(*shape_of(equations))
+        if not proposal and work < GROWTH * self._last_work:
+            return None
+        yield work // self._gain
+        self._last_work = work
         preferred = distinct_rows(np.concatenate([masters, cells.interior()]))
         solved = BlockSystem(templates.block, equations, preferred, vector, tape.budget)
         left, used, _ = solved.reduce()
