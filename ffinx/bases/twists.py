@@ -132,7 +132,9 @@ def _candidates(
     shift = [(f, -power) for f, power in whole_powers(problem.twist) if power < 0 or f not in ends]
 
     def convergent(forms: Iterator[Form]) -> list[Form]:
-        shifted = (with_factors(f, shift, renamed=ring) if shift else f for f in islice(forms, SEARCH * count))
+        shifted = (
+            with_factors(f, shift, renamed=ring) if shift else f for f in islice(forms, SEARCH * count)
+        )
         return list(islice((form for form in shifted if all(b.admits(form) for b in boundaries)), count))
 
     found = convergent(simple_forms(ring, poles))

@@ -58,8 +58,7 @@ class ExactForms:
         if self._count:
             task = Task(tape, templates, vector, self._count, self._basis)
             searches.append(through_cells(task, plain))
-            # No field keeps the order of a pole of the exponential.
-            if not (f := self._twist.exponential) or not self._twist.ring.holds_variables(f.denominator):
+            if self._fields_may_pay(templates):
                 searches.append(through_fields(task))
         equations, masters, is_basis = first_of(searches)
         searches.clear()
@@ -70,3 +69,9 @@ class ExactForms:
         rows = solve(system, tape, wanted, blocks, unit := identity(len(masters)))
         Check(system, tape, unit).of_rows(wanted, rows, blocks)
         return rows
+
+    def _fields_may_pay(self, templates: Templates) -> bool:
+        """The plain identities of hyperplanes are the shortest, and no field keeps an essential pole."""
+        f = self._twist.exponential
+        is_essential = f is not None and self._twist.ring.holds_variables(f.denominator)
+        return max(templates.degrees, default=0) > 1 and not is_essential

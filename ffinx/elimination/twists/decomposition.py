@@ -14,6 +14,7 @@ import numpy as np
 from ffinx.bases.basis import Decomposition
 from ffinx.bases.twists import decompose_on_simple_forms
 from ffinx.elimination.twists.cohomology import ExactForms
+from ffinx.elimination.twists.frame import Frame
 from ffinx.model.problems import TwistProblem
 from ffinx.model.twists import Form
 from ffinx.program.limit import leading_columns
@@ -42,7 +43,10 @@ def eliminate_twist(
 class _Cohomology:
     def __init__(self, tape: Tape, problem: TwistProblem, resonant: bool) -> None:
         twist, tick = without_constants(problem.twist), tape.budget.tick
-        self.poles = poles = singular_polynomials(twist, [*problem.masters, *(problem.targets or ())])
+        forms = [*problem.masters, *(problem.targets or ())]
+        self.poles = singular_polynomials(twist, forms)
+        self._frame = Frame(twist, self.poles, forms)
+        twist, poles = self._frame.twist, self._frame.poles
         tape.budget.begin("counting the masters")
         generic = expected_masters(twist, poles, tick)
         count = cache(lambda: masters_with_exponential(twist, poles, tick) if generic is None else generic)
@@ -54,6 +58,7 @@ class _Cohomology:
         ]
 
     def coordinates(self, tape: Tape, forms: Sequence[Form]) -> Nodes:
+        forms = list(map(self._frame.form, forms))
         given = self._given.coordinates(tape, forms)
         return np.hstack([given, *(_limit(tape, each, forms) for each in self._regulated)])
 

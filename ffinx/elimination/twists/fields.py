@@ -5,6 +5,8 @@ cancel. That is a linear condition on the weights. Products are tried in a monom
 by its last one. No multiple of a lead is tried again, so the fields are a Gröbner basis up to their degree.
 """
 
+from math import prod
+
 import numpy as np
 
 from ffinx.algebra.arrays import Flags, Integers, distinct_places, spans
@@ -47,9 +49,11 @@ class TangentFields:
         leads = np.setdiff1d(np.arange(len(products)), echelon.rows)
         if not len(leads):
             return
-        needed = np.zeros(len(echelon.rows), np.bool_)
+        needed, terms = np.zeros(len(echelon.rows), np.bool_), 0
         for lead in leads.tolist():
-            needed |= echelon.reduce(lead)[2] != 0
+            needed |= (held := echelon.reduce(lead)[2] != 0)
+            terms += np.count_nonzero(held) * len(self._level.values) // self.plain_count
+            self._admit(size_of(terms, 0, self._templates.size))
         ordered = products[np.concatenate([echelon.rows[needed], leads])]
         weights = self._recorded(ordered, len(leads))
         owners, places = np.nonzero(weights)
@@ -64,10 +68,12 @@ class TangentFields:
         """Whether they span the tangent space at a random point, without which they cannot be enough."""
         size, point = self._templates.size, Point()
         place = point.random(size).tolist()
-        monomials, which = np.unique(self._products[:, :-1], axis=0, return_inverse=True)
-        values = point.numbers(np.prod(np.array(place, object) ** monomials.astype(object), axis=1))
+        first, which = distinct_places(keys_of(self._products[:, :-1]))
+        values = point.numbers(
+            prod(map(pow, place, powers)) for powers in self._products[first, :-1].tolist()
+        )
         cells, weights = self._owners * size + self._products[:, -1], self._tape.samples(self._weights)
-        components = point.sums(cells, weights, values[which.ravel()], len(self.leads) * size)
+        components = point.sums(cells, weights, values[which], len(self.leads) * size)
         variables = self._templates.variables
         return len(independent_samples(components.reshape(-1, size)[:, size - variables :])) == variables
 
@@ -75,7 +81,7 @@ class TangentFields:
         """Each field at the seeds that have room for its degree. Of those with one lead, the first serves."""
         by_room, degrees = np.argsort(-room, kind="stable"), self.leads[:, :-1].sum(axis=1)
         counts = np.searchsorted(-room[by_room], -degrees, "right")
-        self._tape.budget.check_size(8 * int(counts.sum()), "the identities of the twist")
+        self._admit(size_of(0, int(counts.sum()), 0))
         fields, places = spans(0 * counts, counts)
         padded = np.pad(seeds[by_room], ((0, 0), (0, 1)))
         kept = distinct_places(keys_of(padded)[places] - keys_of(self.leads)[fields])[0]
@@ -105,7 +111,7 @@ class TangentFields:
     def _candidates(self) -> Integers:
         """The algebraic products, and then those of derivatives that keep the poles among the variables."""
         block, poles = self._templates.block, len(self._templates.degrees)
-        self._tape.budget.check_size(size_of(*self.shape(self.degree)), "the tangent fields of the twist")
+        self._admit(size_of(*self.shape(self.degree)))
         monomials = monomials_of(block.lowered, self.degree)
         monomials = monomials[np.lexsort([*-monomials.T, monomials.sum(axis=1)])]
         allowed: Flags = np.ones((len(monomials), self.plain_count), np.bool_)
@@ -121,19 +127,22 @@ class TangentFields:
         seeds = self._templates.block.count((0, rank) for rank in range(degree + 1))
         return seeds * self.plain_count, seeds * len(self._raising.shifts), self._templates.size
 
+    def _admit(self, size: int) -> None:
+        self._tape.budget.check_size(size, "the tangent fields of the twist")
+        self._tape.budget.tick()
+
     def _conditions(self, products: Integers) -> Entries:
         return Entries([Equations(self._raising, -products[:, :-1], products[:, -1])])
 
     def _eliminated(self, products: Integers) -> Echelon:
-        entries, budget = self._conditions(products), self._tape.budget
+        entries = self._conditions(products)
         first, columns = distinct_places(entries.keys)
         monomials = -entries.integrals(first)
         place = np.argsort(np.lexsort([*monomials.T, -monomials.sum(axis=1)])).astype(np.int32)
         starts = np.searchsorted(entries.rows, np.arange(len(products) + 1))
         echelon = Echelon(Matrix(starts, place[columns], entries.values), len(first) + 1, Point().modulus)
         for _ in echelon.add(np.arange(len(products))):
-            budget.check_size(size_of(0, echelon.size, 0), "the tangent fields of the twist")
-            budget.tick()
+            self._admit(size_of(0, echelon.size, 0))
         return echelon
 
     def _recorded(self, products: Integers, count: int) -> Nodes:
