@@ -6,7 +6,8 @@ import pytest
 
 import ffinx
 from ffinx.errors import CheckWarning
-from ffinx.planner import resonance, routes
+from ffinx.planner import estimate, resonance, routes
+from ffinx.requests.reader import read_problem
 
 PRIME = 2**61 - 1
 BUBBLE = ffinx.Family(["k^2 - a", "(k + p)^2 - b"], "k", "p", {"p*p": "s"})
@@ -77,12 +78,13 @@ def test_both_routes_give_the_same(draw, seed):
     ("twist", "target", "method"),
     [
         ("x^a * y^b * (1 - x - y)^c", "x/y", "residues"),
-        ("x^a * y^b * (1 - x)^c * (s - y)^e * (x - y)^f", "1/(x*y*(x - y)*(1 - x))^6", "residues"),
+        ("x^a * y^b * (1 - x)^c * (s - y)^e * (x - y)^f", "1/(x*y*(x - y)*(1 - x))^6", "elimination"),
+        ("(s + x*y + x^3 + y^3)^a", "1/(s + x*y + x^3 + y^3)^4", "elimination"),
         ("x^a * y^b * (1 - x - y)^c", "x^20", "elimination"),
         ("x^a * y^b * z^c * (s + x*y + y*z + x*z)^e", "x", "elimination"),
     ],
 )
-def test_auto_takes_residues_for_small_problems_and_for_deep_poles(twist, target, method):
+def test_auto_takes_residues_for_small_twists_alone(twist, target, method):
     variables, point = [v for v in "xyz" if v in twist], {v: 7 + ord(v) ** 3 for v in "abcefs" if v in twist}
     assert ffinx.Twist(twist, variables).decompose(target, at=point, prime=PRIME).method == method
 
@@ -132,3 +134,28 @@ def test_an_unknown_method_is_refused():
 def test_a_bubble_with_many_dots_goes_to_elimination():
     bubble = ffinx.Family(["k^2 - a", "(k + p)^2"], "k", "p", {"p*p": "s"})
     assert bubble.decompose([[80, 1]], at="d=1/3,a=2,s=7", prime=2**31 - 1).method == "elimination"
+
+
+@pytest.mark.parametrize(
+    ("cut", "target", "by_residues"),
+    [
+        ([1, 2, 3, 4, 5, 6, 7], [19, 1, 1, 1, 1, 1, 1, 0, 0], True),
+        ([1, 2, 3, 4, 5, 6], [19, 1, 1, 1, 1, 1, 1, 0, 0], True),
+        ([1, 2, 3, 4, 5, 6], [1, 1, 1, 1, 1, 1, 6, -6, -6], False),
+        ([1, 2, 3, 4, 5, 6], [1, 1, 1, 1, 1, 1, 1, -20, -20], False),
+        ([1, 2, 4, 5, 7], [19, 1, 1, 1, 1, 1, 1, 0, 0], False),
+    ],
+)
+def test_auto_takes_residues_for_many_dots_on_a_large_cut(cut, target, by_residues):
+    lines = ["k", "k + p", "k + p + q", "l + p + q", "l + p + q + r", "l", "k - l", "l + p", "k + p + q + r"]
+    legs = {"p*p": 0, "q*q": 0, "r*r": 0, "p*q": "s/2", "q*r": "t/2", "p*r": "-(s + t)/2"}
+    family = {"loop_momenta": "k l", "external_momenta": "p q r", "scalar_products": legs, "cut": cut}
+    family["propagators"] = [f"({line})^2" for line in lines]
+    problem = read_problem({"family": family, "decompose": {"targets": [target]}})
+    assert estimate.residues_are_cheap(problem) == by_residues
+
+
+def test_a_triangle_with_many_dots_goes_to_elimination():
+    lines, legs = ["k^2 - m", "(k + p)^2", "(k + p + q)^2"], {"p*p": 0, "q*q": "t", "p*q": "s"}
+    triangle = ffinx.Family(lines, "k", "p q", legs)
+    assert triangle.decompose([[50, 1, 1]], at="d=1/3,m=2,s=7,t=5", prime=PRIME).method == "elimination"

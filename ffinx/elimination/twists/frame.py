@@ -17,7 +17,7 @@ MOST_TERMS = 2_000
 
 
 class Frame:
-    """Changes the coordinates of a twist of hyperplanes where that pays for these forms, and else keeps them."""
+    """New coordinates for a twist of hyperplanes if that pays for these forms, and else the old."""
 
     def __init__(self, twist: Twist, poles: Sequence[Polynomial], forms: Sequence[Form]) -> None:
         self._size, self._generators = len(twist.ring.variables), list(twist.ring.context.gens())

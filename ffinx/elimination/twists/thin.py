@@ -51,7 +51,7 @@ def through_cells(task: Task, identities: Identities) -> Search:
 
 
 def through_fields(task: Task) -> Search:
-    """It gives up unless there are enough fields of a lower degree than every twist has."""
+    """It gives up unless there are enough fields of low degree."""
     yield HEAD_START
     fields = TangentFields(task.tape, task.templates)
 
@@ -64,7 +64,7 @@ def through_fields(task: Task) -> Search:
         return cells.with_fields(fields) + [cells.plain(fields.identities, fields.degree)] * confirming
 
     while not fields.point_everywhere():
-        if fields.degree + 1 >= sum(task.templates.degrees) or task.count() < 0:
+        if fields.degree >= _most_degree(task.templates) or task.count() < 0:
             return None
         yield from extend()
     # Raised poles are what fills the rows of plain identities, and the more so the higher their degree.
@@ -76,6 +76,11 @@ def through_fields(task: Task) -> Search:
             fields.check()
             return found
     return None
+
+
+def _most_degree(templates: Templates) -> int:
+    """From the degree of the product of its poles on, every twist has fields, and they gain nothing."""
+    return sum(templates.degrees) - 1
 
 
 def _radii(radius: int) -> Iterator[int]:
