@@ -1,6 +1,7 @@
 """Cells and tangent fields against whole layers of plain identities, and each of them alone."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -124,7 +125,7 @@ def test_a_wrong_field_fails_its_check(monkeypatch):
 def test_a_wrong_count_confirms_no_basis(monkeypatch, search, error):
     """Narrow cells leave false masters, and so meet a count that is too high."""
     task = thin.Task
-    monkeypatch.setattr(cohomology, "Task", lambda *given: task(*given)._replace(count=lambda: 4 + error))
+    monkeypatch.setattr(cohomology, "Task", lambda *given: replace(task(*given), count=lambda: 4 + error))
     only(monkeypatch, search)
     always_with_fields(monkeypatch)
     limits = {"series_terms": 300_000}

@@ -52,7 +52,7 @@ class TangentFields:
         needed, terms = np.zeros(len(echelon.rows), np.bool_), 0
         for lead in leads.tolist():
             needed |= (held := echelon.reduce(lead)[2] != 0)
-            terms += np.count_nonzero(held) * len(self._level.values) // self.plain_count
+            terms += int(held.sum()) * len(self._level.values) // self.plain_count
             self._admit(size_of(terms, 0, self._templates.size))
         ordered = products[np.concatenate([echelon.rows[needed], leads])]
         weights = self._recorded(ordered, len(leads))

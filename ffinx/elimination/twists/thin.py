@@ -6,7 +6,8 @@ then spans all forms, and so has no master to spare, whichever identities found 
 """
 
 from collections.abc import Callable, Generator, Iterator
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -31,7 +32,8 @@ GROWTH = 1.6
 Source: TypeAlias = Callable[[Cells, bool], list[Equations]]
 
 
-class Task(NamedTuple):
+@dataclass(frozen=True)
+class Task:
     """`count` gives the number of masters, and `basis` is one that an earlier search has confirmed."""
 
     tape: Tape
@@ -99,7 +101,8 @@ class _Attempts:
         self._neighbours = task.wanted.integrals[:0]
 
     def at(self, radius: int) -> Generator[int, None, Found | None]:
-        (tape, templates, wanted, count, basis), proposal = self._task, self._proposal
+        task, proposal = self._task, self._proposal
+        tape, templates, wanted, basis = task.tape, task.templates, task.wanted, task.basis
         vector = Vector(
             np.concatenate([wanted.integrals, self._neighbours]),
             np.concatenate([wanted.weights, Point().random(len(self._neighbours), seed=1)]),
@@ -122,8 +125,8 @@ class _Attempts:
         if basis is not None and not stand:
             raise CheckError("self-check failed: wider seeds relate the masters of the twist")
         if basis is None and not (proposal and stand):
-            self._proposal = Found(used, left.integrals, True) if len(left.weights) == count() else None
-            if len(left.weights) <= count():
+            self._proposal = Found(used, left.integrals, True) if len(left.weights) == task.count() else None
+            if len(left.weights) <= task.count():
                 self._neighbours = neighbours(templates, left.integrals)
         return None
 
