@@ -14,6 +14,7 @@ from ffinx.elimination.point import Point
 from ffinx.elimination.twists import cohomology, thin
 from ffinx.elimination.twists.cells import Cells
 from ffinx.elimination.twists.fields import TangentFields
+from ffinx.elimination.twists.layers import seeds_in
 from ffinx.elimination.twists.searches import Found, first_of
 from ffinx.elimination.twists.templates import Templates
 from ffinx.errors import SizeError
@@ -138,6 +139,13 @@ def test_cells_grow_with_the_order_of_a_pole_and_not_with_its_powers():
     tape, templates = templates_of("x^a * y^b * z^c * (1 - x - y - z)^e", ["x", "y", "z"], "1")
     sizes = [len(Cells(templates, np.full((1, 4), order), 2, tape.budget).seeds) for order in (10, 20, 30)]
     assert sizes[2] - sizes[1] == sizes[1] - sizes[0] <= 10 * 4 * 10
+
+
+@pytest.mark.parametrize("twist", ["x^a * y^b * z^c", "x^a * (x + y*z - 1)^b", "exp(x^2 + y^2 + z^2)"])
+def test_the_seeds_of_layers_are_counted_exactly(twist):
+    block = templates_of(twist, ["x", "y", "z"], "1")[1].block
+    layers = block.layers_under([(4, 2), (1, 5)])
+    assert seeds_in(block, layers) == len(block.integrals(layers))
 
 
 def test_the_search_that_has_spent_least_goes_on_and_one_that_is_too_large_drops_out():

@@ -4,15 +4,16 @@ Seeds are widened until no more integrals are left than the Euler characteristic
 lower degree makes that count too small, or there is none, they are widened until nothing changes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import count, pairwise, product
+from math import comb
 
 import numpy as np
 
 from ffinx.elimination.block_system import BlockSystem, Vector
 from ffinx.elimination.check import Check
-from ffinx.elimination.seeds import Layer
+from ffinx.elimination.seeds import Block, Layer
 from ffinx.elimination.system import System
 from ffinx.elimination.twists.searches import Found, Search
 from ffinx.elimination.twists.sizes import size_of, work_of
@@ -28,7 +29,7 @@ def through_layers(tape: Tape, system: System, wanted: Vector, expected: int | N
     block, identities = system.blocks[ONLY_BLOCK], system.identities
 
     def admitted(layers: frozenset[Layer]) -> int:
-        seeds = block.count(layers)
+        seeds = seeds_in(block, layers)
         shape = seeds * identities.count, seeds * len(identities.shifts), identities.size
         system.budget.check_size(size_of(*shape), f"the identities of {block.name}")
         return work_of(*shape)
@@ -37,6 +38,9 @@ def through_layers(tape: Tape, system: System, wanted: Vector, expected: int | N
     alike: list[tuple[Found, frozenset[Layer]]] = []
     before = None
     for layers, following in pairwise(_regions(system, wanted)):
+        if not alike:
+            # Nothing comes of these layers unless the following ones can check it.
+            admitted(following)
         yield admitted(layers)
         equations = identities.at(block.integrals(layers))
         left, used, _ = BlockSystem(block, [equations], wanted.integrals[:0], wanted, system.budget).reduce()
@@ -54,6 +58,22 @@ def through_layers(tape: Tape, system: System, wanted: Vector, expected: int | N
             if check.leaves_independent(ONLY_BLOCK, identities.at(block.integrals(wider))):
                 return found
     return None
+
+
+def seeds_in(block: Block, layers: Iterable[Layer]) -> int:
+    """Their exact number, in which a variable in the numerator takes no dot."""
+    raised, both = int(block.raised.sum()), int((block.raised & block.lowered).sum())
+    others = int(block.lowered.sum()) - both
+
+    def shares(total: int, places: int) -> int:
+        """The ways to give each place at least one."""
+        return comb(total - 1, places - 1) if total and places else int(total == places)
+
+    return sum(
+        comb(both, b) * comb(others, o) * shares(rank, b + o) * shares(dots + raised - b, raised - b)
+        for dots, rank in layers
+        for b, o in product(range(min(both, rank) + 1), range(min(others, rank) + 1))
+    )
 
 
 def _regions(system: System, wanted: Vector) -> Iterator[frozenset[Layer]]:

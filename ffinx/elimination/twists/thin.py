@@ -27,6 +27,8 @@ from ffinx.program.tape import Tape
 HEAD_START = 400_000
 # A radius is passed over unless it has so many times the work of the last that was tried.
 GROWTH = 1.6
+# Cells have more integrals beyond their seeds than layers have, and take so much more memory for them.
+SURFACE = 1.5
 
 # The equations in some cells. The flag asks for those of a confirmation.
 Source: TypeAlias = Callable[[Cells, bool], list[Equations]]
@@ -110,7 +112,7 @@ class _Attempts:
         masters = proposal.masters if proposal else wanted.integrals[:0] if basis is None else basis
         cells = Cells(templates, np.concatenate([vector.integrals, masters]), radius, tape.budget)
         equations = joined(self._source(cells, proposal is not None))
-        tape.budget.check_size(size_of(*shape_of(equations)), "the identities of the twist")
+        tape.budget.check_size(int(SURFACE * size_of(*shape_of(equations))), "the identities of the twist")
         work = work_of(*shape_of(equations))
         if not proposal and work < GROWTH * self._last_work:
             return None
