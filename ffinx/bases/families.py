@@ -97,7 +97,10 @@ class _MasterChoice:
         self, problem: FamilyProblem, tape: Tape, parts: Parts, maps: SectorMaps, reduction: Reduction
     ) -> None:
         self._problem, self._tape, self._maps, self._reduction = problem, tape, maps, reduction
-        self._families, self._symmetries = {family.name: family for family in problem.families}, maps.symmetries
+        self._families, self._symmetries = (
+            {family.name: family for family in problem.families},
+            maps.symmetries,
+        )
         self._counts = {maps.place(sector): count for sector, count in reduction.counts.items()}
         # The sectors with masters, each under the one that represents it.
         self._represented: dict[Place, list[Place]] = defaultdict(list)
@@ -105,7 +108,9 @@ class _MasterChoice:
         for sector, count in reduction.counts.items():
             name, lines = place = maps.place(sector)
             if count > 0 and self._families[name].cut <= lines:
-                self._represented[maps.place(mapped.target) if (mapped := maps.of(sector)) else place] += [place]
+                self._represented[maps.place(mapped.target) if (mapped := maps.of(sector)) else place] += [
+                    place
+                ]
         for place in self._represented:
             for key in self._symmetries.classes_of(place):
                 self._alike[key][place] = None
@@ -124,7 +129,9 @@ class _MasterChoice:
         """The masters, and a row of their coefficients for each wanted row."""
         problem, tape = self._problem, self._tape
         coordinates = self._reduction.coordinates([*self._rows, *self._relations, *self._reflections], wanted)
-        _, related, reflected = np.split(coordinates.compared, np.cumsum([len(self._rows), len(self._relations)]))
+        _, related, reflected = np.split(
+            coordinates.compared, np.cumsum([len(self._rows), len(self._relations)])
+        )
         numbers = {quantity: number for number, quantity in enumerate(self._possible_masters)}
 
         def rows(quantities: Sequence[Quantity]) -> Nodes:

@@ -29,7 +29,12 @@ class SectorMaps:
     """
 
     def __init__(
-        self, tape: Tape, families: Sequence[Family], parts: Sequence[Part], symmetries: Symmetries, active: bool
+        self,
+        tape: Tape,
+        families: Sequence[Family],
+        parts: Sequence[Part],
+        symmetries: Symmetries,
+        active: bool,
     ) -> None:
         self.parts, self.active, self._tape, self.symmetries = parts, active, tape, symmetries
         self._families = {family.name: family for family in families}
@@ -90,7 +95,9 @@ class SectorMaps:
     def _map_of(self, sector: PartSector) -> SectorMap | None:
         for other in self.earlier[sector] if self.active else ():
             if not self.of(other):
-                matchings = islice(self.symmetries.matchings(self.place(sector), self.place(other)), _MATCHINGS_TRIED)
+                matchings = islice(
+                    self.symmetries.matchings(self.place(sector), self.place(other)), _MATCHINGS_TRIED
+                )
                 if found := self._between(sector, other, matchings):
                     return found
         return None

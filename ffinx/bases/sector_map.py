@@ -51,7 +51,9 @@ class SectorMap:
         if scaled := [line for line in lines if self.factors[line] != 1]:
             first, which = distinct_places(keys_of(integrals[:, scaled]))
             factors = [
-                tape.number(self.sign * prod(self.factors[line] ** -int(integrals[i, line]) for line in scaled))
+                tape.number(
+                    self.sign * prod(self.factors[line] ** -int(integrals[i, line]) for line in scaled)
+                )
                 for i in first
             ]
             nodes = tape.times(nodes, np.array(factors)[which[owners]])
@@ -86,7 +88,9 @@ class SectorMap:
         keys = keys_of(powers)[places] + keys_of(units[:, :-1])[columns[pairs]]
         first, sums = distinct_places(keys_of(np.column_stack([keys, monomials[pairs]])))
         order = sums.argsort(kind="stable")
-        found = tape.sums(sums[order], nodes[places[order]], factors[monomials, columns][pairs[order]], len(first))
+        found = tape.sums(
+            sums[order], nodes[places[order]], factors[monomials, columns][pairs[order]], len(first)
+        )
         first, found = first[found != 0], found[found != 0]
         return (
             monomials[pairs[first]].searchsorted(np.arange(len(rank) + 1)),
@@ -128,7 +132,9 @@ def _isometry(tape: Tape, change: MomentumChange, gram: Nodes, other: Nodes) -> 
         return tape.numbers(np.array(change.images, object).reshape(size, len(other)))
     if gram.shape != other.shape:
         return None
-    pairs = [[*(a - b for a, b in zip(*pair, strict=True)), *pair[0]] for pair in zip(*change[-2:], strict=True)]
+    pairs = [
+        [*(a - b for a, b in zip(*pair, strict=True)), *pair[0]] for pair in zip(*change[-2:], strict=True)
+    ]
     moved = [row for row in fmpq_mat(pairs).rref()[0].tolist() if any(row[:size])] if pairs else []
     if not moved:
         return identity(size)
@@ -144,4 +150,6 @@ def _products(tape: Tape, vectors: Nodes, gram: Nodes) -> Nodes:
 
 
 def _nodes(tape: Tape, matrix: fmpq_mat) -> Nodes:
-    return np.array([tape.number(x) if x else 0 for x in matrix.entries()], np.int32).reshape(matrix.nrows(), -1)
+    return np.array([tape.number(x) if x else 0 for x in matrix.entries()], np.int32).reshape(
+        matrix.nrows(), -1
+    )

@@ -50,7 +50,9 @@ class Symmetries:
         if self._families[source[0]].symmetric and self._families[target[0]].symmetric:
             yield from self._whole(source[0]).matchings(source[1], self._whole(target[0]), target[1], flips)
 
-    def images(self, integral: NamedIntegral, name: str, sector: Sector) -> list[tuple[NamedIntegral, Quotient]]:
+    def images(
+        self, integral: NamedIntegral, name: str, sector: Sector
+    ) -> list[tuple[NamedIntegral, Quotient]]:
         """Each image in a family's sector, the integral itself included, with integral = factor × image.
 
         The cut linear lines count as the delta functions that they are.
@@ -63,7 +65,9 @@ class Symmetries:
         views = {(whole := self._whole(family.name), self._whole(name))}
         if all(integral.indices[line] == 1 for line in whole.deltas):
             views.add((self._on_cut(family.name), self._on_cut(name)))
-        found = {image for source, target in views for image in source.images(integral.indices, target, sector)}
+        found = {
+            image for source, target in views for image in source.images(integral.indices, target, sector)
+        }
         return [(NamedIntegral(name, image), Quotient(family.ring.constant(c))) for image, c in sorted(found)]
 
     def _forms_on_cut(self, name: str) -> "_Forms":

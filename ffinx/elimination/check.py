@@ -33,7 +33,9 @@ class Check:
         self._point = point = Point([draws.randrange(1, prime) for _ in tape.inputs], prime)
         self._system = replace(system, plain=[each.at_point(tape, point) for each in system.plain])
 
-    def of_rows(self, wanted: Combinations, rows: Nodes, blocks: Mapping[int, Pivoted], change: Nodes) -> None:
+    def of_rows(
+        self, wanted: Combinations, rows: Nodes, blocks: Mapping[int, Pivoted], change: Nodes
+    ) -> None:
         """A random combination of the recorded rows is what is left of the targets less some equations.
 
         That is tested at a fresh point and prime, where each field must be a sum of plain identities.
@@ -41,10 +43,14 @@ class Check:
         self._system.budget.begin("checking the elimination")
         point, tape, held = self._point, self._tape, np.nonzero(rows)
         weights, moved = point.random(wanted.size), cache(lambda identities: identities.at_point(tape, point))
-        vector = Vector(wanted.integrals, point.times(weights[wanted.rows], point.values(tape, wanted.coefficients)))
+        vector = Vector(
+            wanted.integrals, point.times(weights[wanted.rows], point.values(tape, wanted.coefficients))
+        )
         recorded = point.sums(held[1], weights[held[0]], point.values(tape, rows[held]), rows.shape[1])
         blocks = {
-            number: block._replace(equations=[g._replace(identities=moved(g.identities)) for g in block.equations])
+            number: block._replace(
+                equations=[g._replace(identities=moved(g.identities)) for g in block.equations]
+            )
             for number, block in blocks.items()
         }
         remainders = descend(self._system, vector, partial(self._weighted, blocks)).remainders
@@ -83,8 +89,12 @@ class Check:
     def _on_masters(self, remainders: Mapping[int, Vector], change: Nodes, point: Point) -> Words:
         """The weight of each of the answer's masters."""
         masters, weights = self._system.all_masters(), np.zeros(len(change), np.uint64)
-        left = Vector(*map(np.concatenate, zip((masters[:0], weights[:0]), *remainders.values(), strict=True)))
+        left = Vector(
+            *map(np.concatenate, zip((masters[:0], weights[:0]), *remainders.values(), strict=True))
+        )
         if ((places := places_in(keys_of(masters), keys_of(left.integrals))) < 0).any():
             raise CheckError("self-check failed: the selected equations leave more than masters")
         weights[places], (rows, columns) = left.weights, np.nonzero(change)
-        return point.sums(columns, weights[rows], point.values(self._tape, change[rows, columns]), change.shape[1])
+        return point.sums(
+            columns, weights[rows], point.values(self._tape, change[rows, columns]), change.shape[1]
+        )

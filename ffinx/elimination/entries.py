@@ -60,7 +60,9 @@ class Entries:
     def nodes(self, tape: Tape) -> Nodes:
         """The coefficient of each entry on the tape. The few distinct ones are recorded once."""
         parts, edges = [], self._first_entries
-        for group, first_row, start, end in zip(self.groups, self._first_rows, edges, edges[1:], strict=False):
+        for group, first_row, start, end in zip(
+            self.groups, self._first_rows, edges, edges[1:], strict=False
+        ):
             identities, shape = group.identities, group.identities.shape
             first, which = distinct_places(self.values[start:end])
             terms, rows = self._terms[start + first], self.rows[start + first] - first_row

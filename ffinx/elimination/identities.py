@@ -63,7 +63,11 @@ class Identities:
 
     def __init__(self, shifts: Shifts, shape: Shape, values: Words, nodes: Nodes, point: Point) -> None:
         self.shifts, self.shape, self.values, self.nodes, self.point = shifts, shape, values, nodes, point
-        self.count, self.size, self.terms = len(shape.starts) - 1, shifts.vectors.shape[1], len(shape.shift_of)
+        self.count, self.size, self.terms = (
+            len(shape.starts) - 1,
+            shifts.vectors.shape[1],
+            len(shape.shift_of),
+        )
         self.lengths = shape.starts[1:] - shape.starts[:-1]
 
     @staticmethod
@@ -85,6 +89,12 @@ class Identities:
 
     def raises(self, lines: Flags) -> bool:
         return bool((self.shifts.vectors[:, lines] > 0).any())
+
+    def coefficients(self) -> tuple[Integers, Indices, Integers]:
+        """The identity, the shift and the index of each."""
+        starts, term_starts, shift_of, indices = self.shape
+        owners = np.arange(self.count).repeat(np.diff(term_starts[starts]))
+        return owners, self.shifts.vectors[shift_of.repeat(np.diff(term_starts))], indices
 
     def lengths_keeping(self, lines: int) -> Integers:
         """How many terms of each identity lower none of the lines with these bits."""

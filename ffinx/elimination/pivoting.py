@@ -23,8 +23,14 @@ class Pivoted(NamedTuple):
 
     def weights(self, system: System, number: int, wanted: Vector) -> Words:
         """Of the equations, in the sum that agrees with a vector on the integrals that are solved for."""
-        own, size = _matrix(Entries(self.equations, system.blocks[number].lines), self.solved), len(self.order)
-        columns, (row, weights) = places_in(self.solved, keys_of(wanted.integrals)), np.zeros((2, size), np.uint64)
+        own, size = (
+            _matrix(Entries(self.equations, system.blocks[number].lines), self.solved),
+            len(self.order),
+        )
+        columns, (row, weights) = (
+            places_in(self.solved, keys_of(wanted.integrals)),
+            np.zeros((2, size), np.uint64),
+        )
         row[columns[columns >= 0]] = wanted.weights[columns >= 0]
         echelon = Echelon(own, size, system.point.modulus)
         for _ in echelon.add(self.order):

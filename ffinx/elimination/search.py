@@ -1,9 +1,9 @@
 """The search for the equations of one block, attempt after attempt."""
 
+import os
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
-import os
 
 from ffinx.algebra.arrays import Integers, Words, keys_of, places_in
 from ffinx.bases.sector_map import image_terms
@@ -48,7 +48,9 @@ class Search:
         key = checkpoints.key("used equations", sources.plain.values, self.masters, *self.wanted)
         seeding = Seeding(sources, self.masters, self.wanted.integrals, self.spine, budget)
         if (noted := checkpoints.recall(key, 2 + sources.plain.size)) is not None:
-            return self._reduced_by(sources.equations(noted, budget), seeding, budget) if len(noted) else found
+            return (
+                self._reduced_by(sources.equations(noted, budget), seeding, budget) if len(noted) else found
+            )
         for _ in count() if self.lengths is None else range(ATTEMPTS_BEFORE_A_MAP):
             found = self._reduced_by([*found.used, *seeding.next(unreduced)], seeding, budget)
             if not len(unreduced := self._unreduced(found.left)):
@@ -66,7 +68,9 @@ class Search:
 
     def _reduced_by(self, equations: list[Equations], seeding: Seeding, budget: Budget) -> Found:
         block = self.sources.block
-        solved = BlockSystem(block, self.sources.joined(equations), self.masters, self.wanted, budget, seeding.cost)
+        solved = BlockSystem(
+            block, self.sources.joined(equations), self.masters, self.wanted, budget, seeding.cost
+        )
         if len(solved.irreducible()) < len(self.masters):
             raise CheckError(f"self-check failed: wider seeds relate the masters of {block.name}")
         return Found(*solved.reduce())

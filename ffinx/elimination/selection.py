@@ -16,10 +16,10 @@ from ffinx.elimination.block_system import Vector
 from ffinx.elimination.descent import Descent, Weighted, descend
 from ffinx.elimination.search import Search
 from ffinx.elimination.sources.choice import THIN_RANK
-from ffinx.elimination.sources.sources import Sources
-from ffinx.elimination.sources.spines import spine_of
 from ffinx.elimination.sources.maps import check_map, mapped
 from ffinx.elimination.sources.products import Tables
+from ffinx.elimination.sources.sources import Sources
+from ffinx.elimination.sources.spines import spine_of
 from ffinx.elimination.system import System
 from ffinx.program.tape import Tape
 
@@ -69,7 +69,9 @@ class Selector:
         if not len(high) or number >> self.system.lines not in self._tables:
             return None
         numbers = self.system.numbers(high)
-        above = high[(numbers & number == number) & (numbers >> self.system.lines == number >> self.system.lines)]
+        above = high[
+            (numbers & number == number) & (numbers >> self.system.lines == number >> self.system.lines)
+        ]
         return spine_of(np.maximum(-above, 0)) if len(above) else None
 
     def _sources_of(self, number: int) -> Sources:

@@ -64,7 +64,9 @@ def solve(
         _add_block(builder, tape, block, system.entries(number, block.equations))
     outputs = builder.add_plain(wanted.size)
     sources = builder.vertices(keys_of(wanted.integrals))
-    builder.connect(outputs[wanted.rows[sources >= 0]], sources[sources >= 0], wanted.coefficients[sources >= 0])
+    builder.connect(
+        outputs[wanted.rows[sources >= 0]], sources[sources >= 0], wanted.coefficients[sources >= 0]
+    )
     system.budget.begin("recording the reduction")
     return evaluate(tape, builder.circuit(wanted.size))
 
@@ -89,11 +91,17 @@ class _Builder(CircuitBuilder):
 
 def _add_block(builder: _Builder, tape: Tape, block: Pivoted, entries: Entries) -> None:
     """Equations and unknowns are numbered in the order of their pivots."""
-    columns, sources, size = places_in(block.solved, entries.keys), builder.vertices(entries.keys), len(block.order)
+    columns, sources, size = (
+        places_in(block.solved, entries.keys),
+        builder.vertices(entries.keys),
+        len(block.order),
+    )
     nodes, rows = entries.nodes(tape), np.argsort(block.order)[entries.rows]
     own, lower = (columns >= 0).nonzero()[0], (sources >= 0).nonzero()[0]
     own = own[np.argsort(rows[own], kind="stable")]
     starts = np.searchsorted(rows[own], np.arange(size + 1))
-    sides, unknowns = builder.add_system(record_factors(tape, starts, columns[own].astype(np.int64), nodes[own]))
+    sides, unknowns = builder.add_system(
+        record_factors(tape, starts, columns[own].astype(np.int64), nodes[own])
+    )
     builder.name(block.solved, unknowns)
     builder.connect(sides[rows[lower]], sources[lower], nodes[lower])

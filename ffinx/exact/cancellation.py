@@ -46,7 +46,10 @@ class Cancelled:
 
     def __call__(self, points: NDArray[np.uint64], prime: int) -> np.ma.MaskedArray:
         """Masked where the prime is too small or otherwise unlucky."""
-        count, failed = sum(self._degrees) + 1 + _SPARE_POINTS, np.ma.masked_all((len(points), self._size), np.uint64)
+        count, failed = (
+            sum(self._degrees) + 1 + _SPARE_POINTS,
+            np.ma.masked_all((len(points), self._size), np.uint64),
+        )
         if prime < 16 * count or any(x.denominator % prime == 0 for x in self.point):
             return failed
         line = _Line(self.box, self.point, prime, self._draws)
@@ -59,7 +62,9 @@ class Cancelled:
     def _size(self) -> int:
         return len(self.box.program.outputs)
 
-    def _whole_line(self, point: Sequence[Fraction], prime: int, limits: Limits) -> tuple[nmod_poly, nmod_poly]:
+    def _whole_line(
+        self, point: Sequence[Fraction], prime: int, limits: Limits
+    ) -> tuple[nmod_poly, nmod_poly]:
         line, count = _Line(self.box, point, prime, self._draws), self.box.batch + _SPARE_POINTS
         while not (found := line.function(count)):
             if count > 4 * limits.degree * max(1, len(point)):
@@ -108,7 +113,10 @@ class _Line:
             return field.matrix_product(weights[None], [self._kept[t] for t in places.tolist()])[0]
         total = np.zeros(len(self._mixture), np.uint64)
         for some, values in self._values(places):
-            total, weights = field.add(total, field.matrix_product(weights[None, : len(some)], values)[0]), weights[len(some) :]
+            total, weights = (
+                field.add(total, field.matrix_product(weights[None, : len(some)], values)[0]),
+                weights[len(some) :],
+            )
         return total
 
     def _values(self, places: Residues) -> Iterator[tuple[Residues, Residues]]:
@@ -116,6 +124,8 @@ class _Line:
         field, rows = self._field, max(self._box.batch, _VALUES_AT_ONCE // len(self._mixture))
         for start in range(0, len(places), rows):
             some = places[start : start + rows]
-            values = self._box(field.add(field.multiply(some[:, None], self._direction), self._start), field.prime)
+            values = self._box(
+                field.add(field.multiply(some[:, None], self._direction), self._start), field.prime
+            )
             good = ~np.ma.getmaskarray(values)[:, 0]
             yield some[good], values.data[good]

@@ -83,7 +83,9 @@ def _box_at(program: Program, point: Sequence[Fraction], limits: Limits) -> _AtP
 
 
 def _draws(program: Program, point: Sequence[Fraction]) -> random.Random:
-    return random.Random(" ".join(f"{int(x.numerator):x}/{int(x.denominator):x}" for x in (*point, *program.constants)))
+    return random.Random(
+        " ".join(f"{int(x.numerator):x}/{int(x.denominator):x}" for x in (*point, *program.constants))
+    )
 
 
 def _rational_values(box: _AtPoint | Cancelled, limits: Limits) -> tuple[list[RationalFunction], int, int]:

@@ -46,7 +46,9 @@ class Momenta:
         }
         self._frame, self._rows, self._basis = map(cache, (self._make_frame, self._rows_in, self._basis_of))
 
-    def changes(self, other: "Momenta", lines: Mapping[int, int], flipped: Sector) -> Iterator[MomentumChange]:
+    def changes(
+        self, other: "Momenta", lines: Mapping[int, int], flipped: Sector
+    ) -> Iterator[MomentumChange]:
         """Those that make each line, or minus a flipped one, a line of the other family, up to constants."""
         loops, basis = self._loops, self._basis(frozenset(lines))
         images = tuple(lines[line] for line in basis)
@@ -77,7 +79,9 @@ class Momenta:
                 pairs = echelon.tolist()[:rank]
                 if all(any(pair[: self._legs]) for pair in pairs):
                     legs = [pair[: self._legs] for pair in pairs], [pair[self._legs :] for pair in pairs]
-                    yield MomentumChange(self._frame(basis).momenta, signs, other._frame(images).inverse, *legs)
+                    yield MomentumChange(
+                        self._frame(basis).momenta, signs, other._frame(images).inverse, *legs
+                    )
 
     def _form_of(self, line: Propagator) -> fmpq_mat | None:
         form, scale = fmpq_mat(*[self._loops + self._legs] * 2), scale_of(line, self._loops)

@@ -34,9 +34,13 @@ class Scalings:
                 for k, other in (pair, pair[::-1])[: 1 + (pair[1] < loops)]:
                     for v in range(momenta):
                         if min(v, other) < loops:
-                            changes[k * momenta + v, pairs.index((min(v, other), max(v, other)))] += coefficient
+                            changes[k * momenta + v, pairs.index((min(v, other), max(v, other)))] += (
+                                coefficient
+                            )
                         else:
-                            changes[k * momenta + v, len(pairs)] += coefficient * gram[v - loops][other - loops]
+                            changes[k * momenta + v, len(pairs)] += (
+                                coefficient * gram[v - loops][other - loops]
+                            )
             self._changes.append(changes.transpose())
         self._trace = [int(k == v) for k in range(loops) for v in range(momenta)]
 

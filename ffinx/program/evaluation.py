@@ -9,7 +9,15 @@ from ffinx.algebra.arrays import Words
 from ffinx.program.recording import Nodes, next_instruction
 from ffinx.program.tape import Tape, residue
 from reconstruct.jit.compiler import interpreted_at_first, njit
-from reconstruct.modular.montgomery import ONE, add_product, modulus_of, raised_inverse, reduced, times, unpack
+from reconstruct.modular.montgomery import (
+    ONE,
+    add_product,
+    modulus_of,
+    raised_inverse,
+    reduced,
+    times,
+    unpack,
+)
 
 
 class Evaluation:

@@ -100,7 +100,9 @@ def _depths(code: Nodes, alias: Nodes, schedule: Integers) -> Nodes:
     return depths
 
 
-def _with_batched_inverses(tape: Tape, alias: Nodes, starts: Integers, outputs: Nodes) -> tuple[Nodes, Integers]:
+def _with_batched_inverses(
+    tape: Tape, alias: Nodes, starts: Integers, outputs: Nodes
+) -> tuple[Nodes, Integers]:
     """Montgomery's trick: the inverses of one depth become one inverse and three products each.
 
     In the returned schedule each batch comes just before the nodes of its depth.

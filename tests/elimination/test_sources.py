@@ -5,16 +5,17 @@ import random
 import numpy as np
 import pytest
 import sympy
+from ffinx.elimination.tubes import tube
 
 import ffinx
 from ffinx.budget import Budget
 from ffinx.elimination import fields, seeding
+from ffinx.elimination.entries import Entries
 from ffinx.elimination.families import reduction
 from ffinx.elimination.families.sectors import block_of
 from ffinx.elimination.families.templates import Templates
-from ffinx.elimination.identities import Entries, Identities
+from ffinx.elimination.identities import Identities
 from ffinx.elimination.point import Point
-from ffinx.elimination.tubes import tube
 from ffinx.program.tape import Tape
 from ffinx.requests.reader import read_problem
 

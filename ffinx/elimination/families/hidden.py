@@ -25,7 +25,9 @@ def hidden_relations(selector: Selector, check: Check, counts: Mapping[int, int]
     """A basis of such relations, as rows on the system's masters."""
     system = selector.system
     excess = {number: len(system.masters[number]) - count for number, count in counts.items()}
-    irregular = sorted((number for number, more in excess.items() if more), key=lambda n: system.blocks[n].level)
+    irregular = sorted(
+        (number for number, more in excess.items() if more), key=lambda n: system.blocks[n].level
+    )
     # A negative excess is cohomology of a still lower degree, which need not cancel any relation.
     most = sum(more for more in excess.values() if more > 0)
     rows = identity(len(system.all_masters()))[:0]

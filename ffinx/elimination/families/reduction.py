@@ -75,7 +75,9 @@ class _Reduction:
             count, masters = found[self.numbering.number((maps.earlier[sector] or [sector])[0])]
             self.characteristics[sector], self.counts[sector] = count, len(masters)
         telling = (n for n, each in sectors.items() if self.counts[each] or self.characteristics[each])
-        found |= self._in_each("finding", [n for n in telling if n not in found and not maps.of(sectors[n])], search)
+        found |= self._in_each(
+            "finding", [n for n in telling if n not in found and not maps.of(sectors[n])], search
+        )
         for number, (_, masters) in found.items():
             self._masters[number], self.counts[sectors[number]] = masters, len(masters)
         return list(found)
@@ -91,9 +93,13 @@ class _Reduction:
     def coordinates(self, compared: Sequence[Row], wanted: Sequence[Row]) -> Coordinates:
         if self._selector is None:
             families = enumerate(part.family for part in self.maps.parts)
-            self._with_fields = [n for n, f in families if fields_pay(f, [row[n] for row in wanted if n in row])]
+            self._with_fields = [
+                n for n, f in families if fields_pay(f, [row[n] for row in wanted if n in row])
+            ]
             sectors = self.numbering.sectors
-            self._selector = Selector(self.system, self.tape, lambda n: self.maps.of(sectors[n]), self._with_fields)
+            self._selector = Selector(
+                self.system, self.tape, lambda n: self.maps.of(sectors[n]), self._with_fields
+            )
             self._check = Check(self.system, self.tape)
             self._adopt(compared)
         unit = identity(len(self.system.all_masters()))

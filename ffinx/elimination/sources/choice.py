@@ -3,7 +3,7 @@
 Lower sectors inherit the dots and the rank of every equation. So with fields the first attempts bring no more
 dots than the integrals have: fields at seeds with as many, and plain identities at seeds with one fewer.
 """
-import os
+
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
@@ -39,7 +39,15 @@ class Reach(NamedTuple):
 
 _WIDE = tuple(Reach(*each) for each in ((0, 0), (0, 1), (1, 0), (1, 1), (1, 2), (2, 2), (2, 3), (3, 4)))
 PLAIN_REACHES = (Reach(-1, -1), Reach(-1, 0), *_WIDE)
-FIELD_REACHES = (*(Reach(*e) for e in eval(os.environ.get("FR", "(-1,-1,1),(-1,-1,2),(-1,0,2),(0,-1,2),(-1,1,2),(-1,0,3)"))), *_WIDE)
+FIELD_REACHES = (
+    *(
+        Reach(*e)
+        for e in eval(
+            __import__("os").environ.get("FR", "(-1,-1,1),(-1,-1,2),(-1,0,2),(0,-1,2),(-1,1,2),(-1,0,3)")
+        )
+    ),
+    *_WIDE,
+)
 # From this rank on, thin seeds are tried.
 THIN_RANK = 10
 # They may have to be widened, so they pay only if the layers have so many times their seeds.
@@ -73,7 +81,9 @@ class Seeding:
         ends |= block.layers_of(self._masters)
         for reach in FIELD_REACHES if self._with_fields else PLAIN_REACHES:
             plan = self._plan(ends, reach)
-            if any(layers - self._tried[each] for each, layers in plan.items()) and (found := self._seeded(plan)):
+            if any(layers - self._tried[each] for each, layers in plan.items()) and (
+                found := self._seeded(plan)
+            ):
                 return found
         raise BeyondMethodError(
             f"in {block.name}, {unreduced[0, block.raised | block.lowered].tolist()} does not reduce to the masters, "
@@ -86,8 +96,12 @@ class Seeding:
         if not (self._with_fields or self._rings):
             return dots_brought(self._block, equations)
         if self._rings:
-            return self._rings.distances(seeds) + (identities.degrees[numbers] if isinstance(identities, Fields) else 2)
-        return self._block.degrees(seeds) + (identities.degrees[numbers] if isinstance(identities, Fields) else 1)
+            return self._rings.distances(seeds) + (
+                identities.degrees[numbers] if isinstance(identities, Fields) else 2
+            )
+        return self._block.degrees(seeds) + (
+            identities.degrees[numbers] if isinstance(identities, Fields) else 1
+        )
 
     def _plan(self, ends: Iterable[Layer], reach: Reach) -> Plan:
         under = self._block.layers_under
@@ -113,6 +127,8 @@ class Seeding:
         """Fields of degree 3 are dear to find, and join only the third attempt."""
         block, budget = self._block, self._budget
         most, first = block.count(block.layers_under([(0, rank)])) // THIN_GAIN, 3
+        # With no block below, the layers have the short plain identities.
+        most //= 1 + self._sources.is_lowest
         if len(rings.within(0, rank)) <= most:
             first = max(first, int(rings.distances(wanted).max()) - 1)
         for attempt in count():

@@ -104,7 +104,9 @@ class Fields(Identities):
         rows = np.concatenate([point.negative(mixture), of_summands])
         first, which = distinct_places(entries.keys)
         if point.sums(which, rows[entries.rows], entries.values, len(first)).any():
-            raise CheckError("self-check failed: an identity without dots does not follow from the plain ones")
+            raise CheckError(
+                "self-check failed: an identity without dots does not follow from the plain ones"
+            )
         return moved
 
     def _multiples(self, products: Products) -> Matrix:
@@ -139,7 +141,9 @@ def _search(products: Products, lines: Flags, lower: Fields | None, budget: Budg
     place[np.concatenate([raising, on_cut])] = np.arange(width := len(raising) + len(on_cut))
     known = lower._multiples(products) if lower else Matrix(np.zeros(1, np.int64), place[:0], point.random(0))
     first = len(known.starts) - 1
-    matrix = Matrix.blank(first + len(products.numbers) - 1, len(known.columns) + len(products.matrix.columns))
+    matrix = Matrix.blank(
+        first + len(products.numbers) - 1, len(known.columns) + len(products.matrix.columns)
+    )
     _restrict(tuple(known), place, len(raising), tuple(matrix), 0)
     to_cancel = _restrict(tuple(products.matrix), place, len(raising), tuple(matrix), first)
     # As pivots, products with few numerators and few terms to cancel keep the fields short.
@@ -150,7 +154,9 @@ def _search(products: Products, lines: Flags, lower: Fields | None, budget: Budg
         budget.tick()
 
     cancels, solved = echelon.columns < len(raising), echelon.rows - first
-    starts, chosen, values = ([each] for each in lower._weights) if lower else ([[0]], [solved[:0]], [known.values])
+    starts, chosen, values = (
+        ([each] for each in lower._weights) if lower else ([[0]], [solved[:0]], [known.values])
+    )
     minus_one, end = point.numbers([-1]), starts[0][-1]
     for pivot in np.flatnonzero(~cancels & (solved >= 0)).tolist():
         weights = np.concatenate([echelon.weights_of(pivot, cancels), minus_one])

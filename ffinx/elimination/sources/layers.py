@@ -12,7 +12,11 @@ from ffinx.elimination.seeds import Block, Layer
 
 
 def in_layers(
-    identities: Identities, block: Block, layers: Iterable[Layer], budget: Budget, numbers: Integers | None = None
+    identities: Identities,
+    block: Block,
+    layers: Iterable[Layer],
+    budget: Budget,
+    numbers: Integers | None = None,
 ) -> Equations:
     """All identities, or those with some numbers. The limit on size is tested before any seed is written."""
     numbers = np.arange(identities.count) if numbers is None else numbers
@@ -20,7 +24,9 @@ def in_layers(
     return identities.at(block.integrals(layers), numbers)
 
 
-def at_seeds(identities: Identities, block: Block, seeds: Integers, budget: Budget, numbers: Integers) -> Equations:
+def at_seeds(
+    identities: Identities, block: Block, seeds: Integers, budget: Budget, numbers: Integers
+) -> Equations:
     _check_size(identities, block, len(seeds), budget, numbers)
     return identities.at(seeds, numbers)
 

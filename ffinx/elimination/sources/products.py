@@ -59,7 +59,9 @@ class Products:
 
     def pivot_order(self, lines: Flags) -> tuple[Integers, Integers]:
         """The columns that raise a line, and those on the cut, in an order that keeps the fill-in small."""
-        raising, on_cut = (self._rare_first[each(lines)[self._rare_first]] for each in (self.raising, self.on_cut))
+        raising, on_cut = (
+            self._rare_first[each(lines)[self._rare_first]] for each in (self.raising, self.on_cut)
+        )
         on_lines = (self.shifts.vectors @ lines.astype(np.int32))[self.shift_of[raising]]
         return raising[(-on_lines).astype(np.int8).argsort(kind="stable")], on_cut
 

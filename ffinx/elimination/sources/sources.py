@@ -40,7 +40,9 @@ class Sources:
 
     def joined(self, groups: Sequence[Equations]) -> list[Equations]:
         """One group of plain identities and one of fields, which keep their numbers as more are found."""
-        return joined([g if g.identities is self.plain else g._replace(identities=self._fields) for g in groups])
+        return joined(
+            [g if g.identities is self.plain else g._replace(identities=self._fields) for g in groups]
+        )
 
     def listed(self, groups: Sequence[Equations]) -> Integers:
         """A row for each equation, with its source, its identity and its seed."""

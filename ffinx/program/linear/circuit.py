@@ -39,7 +39,10 @@ class Circuit(NamedTuple):
         return Circuit(*edges, self.scales[::-1].copy(), self.outputs, self.inputs)
 
     def by_target(self) -> "Edges":
-        starts, sources, coefficients = np.zeros(len(self.scales) + 2, np.int64), *np.empty((2, len(self.targets)), np.int32)
+        starts, sources, coefficients = (
+            np.zeros(len(self.scales) + 2, np.int64),
+            *np.empty((2, len(self.targets)), np.int32),
+        )
         _sort((self.targets, self.sources, self.coefficients), (starts, sources, coefficients))
         return starts[:-1], sources, coefficients
 

@@ -8,7 +8,16 @@ import numpy as np
 from ffinx.algebra.arrays import Flags, Indices, Integers, Words
 from reconstruct.jit.compiler import interpreted_at_first, njit
 from reconstruct.jit.machine import trailing_zeros
-from reconstruct.modular.montgomery import ONE, add_product, helper, minus, raised_inverse, reduced, times, unpack
+from reconstruct.modular.montgomery import (
+    ONE,
+    add_product,
+    helper,
+    minus,
+    raised_inverse,
+    reduced,
+    times,
+    unpack,
+)
 
 _STEPS_BETWEEN_PAUSES = 50_000_000
 _COST_OF_A_STEP = 3  # In products of a dot product.
@@ -76,10 +85,16 @@ class Echelon:
             self._run(self._matrix, order, keep=True)
             yield int(self._state[ROW])
 
-    def reduce(self, row: Words) -> tuple[Indices, Words, Words]:
-        """The columns and values that are left of a dense row, and the weight taken of each pivot's row."""
-        self._state[ROW], count, held = 0, len(self.rows), row.nonzero()[0]
-        self._run(Matrix(np.array([0, len(held)]), held.astype(np.int32), row[held]), np.array([0]), keep=False)
+    def reduce(self, row: int | Words) -> tuple[Indices, Words, Words]:
+        """The columns and values that are left of a row, and the weight taken of each pivot's row.
+
+        The row is one of the matrix's, or has a value for each column.
+        """
+        self._state[ROW], count, matrix = 0, len(self.rows), self._matrix
+        if isinstance(row, np.ndarray):
+            held = row.nonzero()[0]
+            matrix, row = Matrix(np.array([0, len(held)]), held.astype(np.int32), row[held]), 0
+        self._run(matrix, np.array([row]), keep=False)
         left = slice(*self._upper.starts[count : count + 2])
         weights = _weights(tuple(self._lower), self._scales[:count], self._modulus)
         return self._upper.columns[left].copy(), self._upper.values[left].copy(), weights
@@ -206,7 +221,9 @@ def _eliminate(
                 state[WASTED] = 0
                 for column in range(width - 1, -1, -1):
                     if pivot_of_column[column] >= 0:
-                        witness[column] = minus(np.uint64(0), _dot(upper, pivot_of_column[column], witness, m), m)
+                        witness[column] = minus(
+                            np.uint64(0), _dot(upper, pivot_of_column[column], witness, m), m
+                        )
         state[ROW] += 1
 
 
