@@ -58,10 +58,10 @@ class TimeError(RunLimitError):
 
 
 class SizeError(RunLimitError):
-    """A series or a program is too long. Another way may be shorter."""
+    """A series or a program is too long for its limit or for the memory. Another way may be shorter."""
 
-    def __init__(self, message: str = "") -> None:
-        super().__init__(message, "series_terms")
+    def __init__(self, message: str = "", limit: str | None = "series_terms") -> None:
+        super().__init__(message, limit)
 
 
 class CheckWarning(UserWarning):

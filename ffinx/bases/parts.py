@@ -52,7 +52,7 @@ class Parts:
         self._one = Quotient(problem.family.ring.constant(1))
 
     def named(self, integrals: Iterable[tuple[int, Integral]]) -> list[NamedIntegral]:
-        """Integrals of the parts as those of their families: each once, earlier families and simpler first."""
+        """Integrals of the parts as those of their families: each once, the preferred ones first."""
         found: dict[str, set[Integral]] = {family.name: set() for family in self._problem.families}
         for number, integral in integrals:
             found[self.parts[number].family.name].add(self.parts[number].whole(integral))

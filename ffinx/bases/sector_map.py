@@ -126,7 +126,7 @@ def moves_with_invariants(change: MomentumChange, legs: int) -> bool:
 
 
 def _isometry(tape: Tape, change: MomentumChange, gram: Nodes, other: Nodes) -> Nodes | None:
-    """With W for legs less images, x - (x·W)(legs·W)^-1 W takes the legs to their images and keeps products."""
+    """With W for legs less images, x - (x·W)(legs·W)^-1 W takes those to these and keeps products."""
     size = len(gram)
     if len(change.legs) == size:
         return tape.numbers(np.array(change.images, object).reshape(size, len(other)))

@@ -124,7 +124,7 @@ def _failure(error: BaseException) -> tuple[int, str] | None:
         case FfinxError() | ReconstructionError():
             return 1, f"error: {error}"
         case MemoryError():
-            return 1, "error: out of memory; try one point (--at), fewer targets or a larger cut"
+            return 1, "error: out of memory; try fewer targets, a larger cut, or numbers for some parameters"
         case BrokenPipeError():
             return 1, "error: the output was closed before all of it was written"
         case OSError() if is_full(error):

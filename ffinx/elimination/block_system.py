@@ -61,7 +61,7 @@ class BlockSystem:
     def _eliminate(self, order: Integers, budget: Budget, key: str) -> None:
         """Most rows follow from earlier ones. A checkpoint lists those met so far, to be passed over."""
         idle = budget.checkpoints.recall(key)
-        remaining = order if idle is None else order[~np.isin(order, idle)]
+        remaining = order[~np.isin(order, idle[0])] if idle else order
         for done in self._echelon.add(remaining):
             budget.check_size(ENTRY_SIZE * self._echelon.size, f"the identities of {self._block.name}")
             budget.tick()

@@ -80,8 +80,8 @@ class Identities:
         )
         table = np.array(rows, np.int64).reshape(len(rows), size + 3)
         first, shift_of = distinct_places(keys_of(table[:, 1:-2]))
-        shape, nodes = Shape.of(len(templates), table[:, 0], shift_of, table[:, -2].copy()), table[:, -1]
-        nodes = nodes.astype(np.int32)
+        shape = Shape.of(len(templates), table[:, 0], shift_of, table[:, -2].copy())
+        nodes = table[:, -1].astype(np.int32)
         return Identities(Shifts.of(table[first, 1:-2]), shape, point.values(tape, nodes), nodes, point)
 
     def record(self, tape: Tape, numbers: Integers) -> None:

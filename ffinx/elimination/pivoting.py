@@ -48,7 +48,11 @@ def pivoted(system: System, equations: Mapping[int, list[Equations]]) -> dict[in
         keys = np.sort(entries.keys[first[system.numbers(entries.integrals(first)) == number]])
         unknowns = keys[places_in(keys_of(system.masters[number]), keys) < 0]
         matrix = _matrix(entries, unknowns)
-        order, solved = choose_pivots(matrix, len(unknowns), system.point.modulus, system.budget)
+        budget, modulus = system.budget, system.point.modulus
+        order, solved = budget.checkpoints.remembered(
+            budget.checkpoints.key("pivots", *matrix),
+            lambda: choose_pivots(matrix, len(unknowns), modulus, budget),
+        )
         return Pivoted(equations[number], order, unknowns[solved])
 
     return dict(zip(equations, system.budget.each(of_block, list(equations)), strict=True))

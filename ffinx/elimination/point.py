@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers, Words
+from ffinx.algebra.arrays import Indices, Integers, Words
 from ffinx.algebra.sample import sample_prime
 from ffinx.errors import CheckError
 from ffinx.program.evaluation import Evaluation
@@ -46,14 +46,14 @@ class Point:
     def negative(self, values: Words) -> Words:
         return np.where(values, self.modulus[0] - values, values)
 
-    def sums(self, groups: Integers, left: Words, right: Words, count: int) -> Words:
+    def sums(self, groups: Integers | Indices, left: Words, right: Words, count: int) -> Words:
         """Σ left × right over the members of each of `count` groups."""
         totals = np.zeros(count, np.uint64)
         factors = np.ascontiguousarray(left), np.ascontiguousarray(right)
         _add_products(np.ascontiguousarray(groups, np.int64), *factors, totals, self.modulus)
         return totals
 
-    def totals(self, groups: Integers, values: Words, count: int) -> Words:
+    def totals(self, groups: Integers | Indices, values: Words, count: int) -> Words:
         return self.sums(groups, values, self.numbers([1]).repeat(len(values)), count)
 
     def times(self, left: Words, right: Words) -> Words:

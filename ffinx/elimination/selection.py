@@ -23,6 +23,9 @@ from ffinx.elimination.sources.spines import spine_of
 from ffinx.elimination.system import System
 from ffinx.program.tape import Tape
 
+# From this size on, a search takes about a tenth of a second, and goes to a cluster if there is one.
+LONG_SEARCH = 500_000
+
 
 class Selector:
     """`map_of` gives the map of a block that is an image. The parts `with_fields` get those."""
@@ -56,6 +59,12 @@ class Selector:
             )
             for number, found in maps.items()
         ]
+        budget = system.budget
+        if budget.elsewhere:
+            long = (each for each in searches if each.size >= LONG_SEARCH)
+            budget.prepare_elsewhere(
+                [each.run for each in long if not budget.checkpoints.holds(each.key(budget))]
+            )
         results = system.budget.each(lambda search: search.run(system.budget), searches)
         for (number, sector_map), (left, used, weights) in zip(maps.items(), results, strict=True):
             if sector_map and len(left.weights):

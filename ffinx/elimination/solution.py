@@ -20,6 +20,9 @@ from ffinx.program.linear.factors import record_factors
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 
+# An edge has three indices, and is held as it comes and sorted for both directions.
+_COPIES_OF_AN_EDGE = 6
+
 
 class Combinations(NamedTuple):
     """Combination r, of `size`, is Σ coefficient × integral over the terms in row r."""
@@ -62,6 +65,7 @@ def solve(
     for number, block in reversed(list(blocks.items())):
         system.budget.begin(f"recording {system.blocks[number].name}")
         _add_block(builder, tape, block, system.entries(number, block.equations))
+        system.budget.check_size(builder.edges, "the program", _COPIES_OF_AN_EDGE)
     outputs = builder.add_plain(wanted.size)
     sources = builder.vertices(keys_of(wanted.integrals))
     builder.connect(
@@ -96,6 +100,7 @@ def _add_block(builder: _Builder, tape: Tape, block: Pivoted, entries: Entries) 
         builder.vertices(entries.keys),
         len(block.order),
     )
+    tape.equations += size
     nodes, rows = entries.nodes(tape), np.argsort(block.order)[entries.rows]
     own, lower = (columns >= 0).nonzero()[0], (sources >= 0).nonzero()[0]
     own = own[np.argsort(rows[own], kind="stable")]

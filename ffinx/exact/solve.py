@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from ffinx.algebra.sample import random_primes
-from ffinx.budget import Progress
+from ffinx.budget import Elsewhere, Progress
 from ffinx.checkpoints import Checkpoints
 from ffinx.errors import CheckError
 from ffinx.exact.point import values_at
@@ -31,9 +31,10 @@ def checked_plan(
     point: Mapping[str, Fraction] | None = None,
     checkpoints: Checkpoints | None = None,
     jobs: int = 1,
+    elsewhere: Elsewhere | None = None,
 ) -> Plan:
     """A plan whose short program, on the fast interpreter, agrees with its plain one on the other."""
-    plan = make_plan(problem, progress, find_masters, point, checkpoints, jobs)
+    plan = make_plan(problem, progress, find_masters, point, checkpoints, jobs, elsewhere)
     assert plan.plain is not None
     if plan.program is plan.plain:
         return plan

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from itertools import chain, count
 from math import prod
 from operator import index
 from os import PathLike
@@ -26,7 +27,7 @@ from ffinx.reading.twists.forms import parse_form
 from reconstruct.jit.sources import source_digest
 from reconstruct.running import RunWarning, WorkDirectory, WorkDirectoryError
 from reconstruct.running.errors import MALFORMED, NoRoomError
-from reconstruct.running.storage.directory import foreign_record, forget_results
+from reconstruct.running.storage.directory import foreign_record, forget_records, forget_results
 from reconstruct.running.storage.folder import set_aside
 
 if TYPE_CHECKING:
@@ -62,9 +63,16 @@ def _set_aside_if_misread(path: Path, problem: Problem) -> None:
 
 def open_checkpoints(workdir: WorkDirectory) -> Checkpoints:
     """What an earlier planning found before it was killed, unless other code has taken its place."""
-    record, code = workdir.load(_CHECKPOINTS), source_digest("ffinx.planner.planner")
-    stored = record.arrays if record and code and record.metadata == code else None
-    return Checkpoints(stored, partial(workdir.save, _CHECKPOINTS, metadata=code))
+    code, stored, names = source_digest("ffinx.planner.planner"), dict[str, Any](), _checkpoint_names()
+    while (record := workdir.load(name := next(names))) and code and record.metadata == code:
+        stored |= record.arrays
+    free = chain([name], names)
+    return Checkpoints(stored, lambda arrays: workdir.save(next(free), arrays, code))
+
+
+def _checkpoint_names() -> Iterator[str]:
+    """Each save is a record of its own, so that none is written twice."""
+    return chain([_CHECKPOINTS], (f"{_CHECKPOINTS}-{number}" for number in count(2)))
 
 
 def save_plan(workdir: WorkDirectory, plan: Plan) -> None:
@@ -86,8 +94,7 @@ def save_plan(workdir: WorkDirectory, plan: Plan) -> None:
     }
     arrays = {"code": program.code.astype("<i4"), "outputs": program.outputs.astype("<i4")}
     workdir.save(_RECORD, arrays, metadata)
-    if workdir.load(_CHECKPOINTS):
-        workdir.save(_CHECKPOINTS, {})
+    forget_records(workdir, _CHECKPOINTS)
 
 
 def load_plan(workdir: WorkDirectory, problem: Problem) -> Plan | None:

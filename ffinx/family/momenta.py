@@ -16,7 +16,7 @@ from ffinx.model.families import Family, Propagator, Sector
 
 
 class MomentumChange(NamedTuple):
-    """q = source · diag(signs, O) · target · q′, for any O that keeps the Gram matrix and has legs · O = images.
+    """q = source · diag(signs, O) · target · q′, for any O that keeps products and has legs · O = images.
 
     The `legs` are in reduced echelon form, so with a row for each external momentum O is the `images`.
     """
@@ -44,7 +44,8 @@ class Momenta:
         self._roots = {
             line: root for line, form in enumerate(self._forms) if form and (root := self._root_of(form))
         }
-        self._frame, self._rows, self._basis = map(cache, (self._make_frame, self._rows_in, self._basis_of))
+        self._frame, self._rows = cache(self._make_frame), cache(self._rows_in)
+        self._basis = cache(self._basis_of)
 
     def changes(
         self, other: "Momenta", lines: Mapping[int, int], flipped: Sector

@@ -100,6 +100,6 @@ def _orders(powers: Hashes, labels: Hashes, colours: Hashes) -> Iterator[tuple[t
 
 
 def _mixed(words: Hashes) -> Hashes:
-    words = (words ^ (words >> 31)) * np.uint64(0x9E3779B97F4A7C15)
-    words = (words ^ (words >> 29)) * np.uint64(0x2545F4914F6CDD1D)
-    return words ^ (words >> 32)
+    words = (words ^ (words >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+    words = (words ^ (words >> np.uint64(29))) * np.uint64(0x2545F4914F6CDD1D)
+    return words ^ (words >> np.uint64(32))

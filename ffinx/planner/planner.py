@@ -7,10 +7,11 @@ from fractions import Fraction
 import numpy as np
 
 from ffinx.algebra.sample import seeded
-from ffinx.budget import Budget, Progress
+from ffinx.budget import Budget, Elsewhere, Progress
 from ffinx.charts.search import ChartedPairing
 from ffinx.checkpoints import Checkpoints
 from ffinx.errors import BeyondMethodError
+from ffinx.memory import usable_memory
 from ffinx.model.identity import seed_of
 from ffinx.model.problems import Problem
 from ffinx.planner.plan import Plan
@@ -30,17 +31,22 @@ def make_plan(
     point: Mapping[str, Fraction] | None = None,
     checkpoints: Checkpoints | None = None,
     jobs: int = 1,
+    elsewhere: Elsewhere | None = None,
 ) -> Plan:
     """With `find_masters` the plan names the masters even if the problem asks for no decomposition.
 
-    With a point, the plan need hold only there. It does not depend on the `jobs`.
+    With a point, the plan need hold only there. It is the same with any `jobs`, and with work `elsewhere`.
     """
     limits = problem.limits
-    budget = Budget(limits.planning_seconds, limits.series_terms, progress, checkpoints, thread_count(jobs))
+    seconds, terms, threads = limits.planning_seconds, limits.series_terms, thread_count(jobs)
+    budget = Budget(seconds, terms, progress, checkpoints, threads, usable_memory(), elsewhere)
     # The values of a point can enter the plan as constants.
     seed = seed_of(problem, (point or {}).values())
     with watched(budget), seeded(seed):
-        plan = _plan(Planning(Workspace(len(problem.parameters), budget), problem, point), find_masters)
+        try:
+            plan = _plan(Planning(Workspace(len(problem.parameters), budget), problem, point), find_masters)
+        except MemoryError:
+            raise budget.too_large("planning") from None
     return replace(plan, seed=seed)
 
 
@@ -81,4 +87,5 @@ def _plan(planning: Planning, find_masters: bool) -> Plan:
         workspace.pairings,
         plain,
         planning.method,
+        equations=workspace.tape.equations,
     )

@@ -16,7 +16,7 @@ from numba import types
 from numpy.typing import NDArray
 
 from ffinx.budget import Budget
-from ffinx.planner.memory import available_memory
+from ffinx.memory import available_memory
 from reconstruct.jit.compiler import njit
 
 GRACE_SECONDS = 15

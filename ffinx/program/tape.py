@@ -27,12 +27,18 @@ from ffinx.program.recording import (
 )
 from reconstruct.modular.montgomery import modulus_of
 
+# The code with room to grow, its samples, and the two programs that are made of it.
+_COPIES = 4
+
 
 class Tape:
-    """Records sums of products and inverses of the inputs and of rational constants."""
+    """Records sums of products and inverses of the inputs and of rational constants.
+
+    `equations` counts those of an elimination that it solves.
+    """
 
     def __init__(self, inputs: int, budget: Budget) -> None:
-        self.budget, self.prime = budget, sample_prime()
+        self.budget, self.prime, self.equations = budget, sample_prime(), 0
         self.modulus = modulus_of(self.prime)
         used = np.append(np.zeros(2, np.int64), self.modulus.view(np.int64))
         self.buffers = Buffers(np.empty(1 << 12, np.int32), np.empty(1 << 10, np.uint64), used)
@@ -60,7 +66,7 @@ class Tape:
         """The arrays, with room for this many more nodes and products."""
         code, samples, used = self.buffers
         words, size = int(used[WORDS]), int(used[NODES])
-        self.budget.check_size(max(words // 2, terms // 4), "the program")
+        self.budget.check_size(max(words // 2, terms // 4), "the program", _COPIES)
         if (needed := words + 3 * nodes + 2 * terms + 4) > len(code):
             code = _grown(code, words, needed)
         if size + nodes > len(samples):

@@ -12,12 +12,13 @@ from fractions import Fraction
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from ffinx.budget import Progress
+from ffinx.budget import Elsewhere, Progress
 from ffinx.errors import InputError
 from ffinx.exact.solution import Solution
 from ffinx.exact.stored import load_plan, open_checkpoints, open_workdir, save_plan
 from ffinx.model.problems import Problem, TwistProblem
 from ffinx.requests.registry import KINDS
+from ffinx.solving.cluster import workers_of
 from reconstruct.running.signals import exit_on_sigterm
 
 if TYPE_CHECKING:
@@ -63,10 +64,9 @@ class Run:
         progress: Progress | None = None,
     ) -> Solution:
         at_a_point = self.point is not None or self.prime is not None
-        if at_a_point and scheduler is not None:
-            raise InputError("one point is solved in this process, so it takes no scheduler")
         directory = None if workdir is None else open_workdir(workdir, self.problem)
-        plan = self.plan(directory, progress, jobs)
+        with workers_of(scheduler) as elsewhere:
+            plan = self.plan(directory, progress, jobs, elsewhere)
         for message in plan.warnings:
             warnings.warn(message, stacklevel=2)
         from ffinx.exact.solve import solve, solve_at
@@ -78,7 +78,11 @@ class Run:
         )
 
     def plan(
-        self, workdir: WorkDirectory | None = None, progress: Progress | None = None, jobs: int = 1
+        self,
+        workdir: WorkDirectory | None = None,
+        progress: Progress | None = None,
+        jobs: int = 1,
+        elsewhere: Elsewhere | None = None,
     ) -> Plan:
         """The plan that the directory keeps, or else a new one, which it then keeps."""
         if workdir and (stored := load_plan(workdir, self.problem)):
@@ -86,12 +90,14 @@ class Run:
         from ffinx.exact.solve import checked_plan
 
         if not workdir:
-            return checked_plan(self.problem, progress, point=self.point, jobs=jobs)
+            return checked_plan(self.problem, progress, point=self.point, jobs=jobs, elsewhere=elsewhere)
         # A plan that is kept must hold at every point.
         checkpoints = open_checkpoints(workdir)
         with exit_on_sigterm():
             try:
-                plan = checked_plan(self.problem, progress, checkpoints=checkpoints, jobs=jobs)
+                plan = checked_plan(
+                    self.problem, progress, checkpoints=checkpoints, jobs=jobs, elsewhere=elsewhere
+                )
             finally:
                 checkpoints.flush()
         save_plan(workdir, plan)

@@ -83,7 +83,7 @@ class Evaluator:
             points -= batch[0].size
             if self._scheduler is not None and not self._pace.calls:
                 # A wrong address, or a box that fails on the cluster, shows at once.
-                self._pool = _connect(self._scheduler)
+                self._pool = connect(self._scheduler)
                 self._send(self._pool, requests, [batch], receive)
             else:
                 seconds = receive(batch, timed_probes(self._box, _parts(requests, batch)))
@@ -172,7 +172,7 @@ def _parts(requests: Sequence[Request], batch: list[Piece]) -> list[Request]:
     return [piece.of(requests[piece.request]) for piece in batch]
 
 
-def _connect(scheduler: Any) -> Pool:
+def connect(scheduler: Any) -> Pool:
     try:
         from reconstruct.running.workers.dask import DaskPool
     except ImportError as error:

@@ -89,11 +89,13 @@ def test_a_changed_word_passes_just_if_the_program_still_runs(stored):
     assert verdicts == {False, True}
 
 
-def test_findings_of_a_killed_planning_must_fit_and_come_from_this_code(stored):
+def test_findings_of_a_killed_planning_add_up_and_must_come_from_this_code(stored):
     work = stored[2]
-    (checkpoints := open_checkpoints(work)).note("seeds", np.ones((3, 2)))
-    checkpoints.flush()
-    assert open_checkpoints(work).recall("seeds", 2).tolist() == [[1, 1]] * 3
-    assert open_checkpoints(work).recall("seeds", 5) is None
+    for name, value in ("seeds", 1), ("weights", 2**40):
+        (checkpoints := open_checkpoints(work)).note(name, np.full((2, 2), value), np.arange(0))
+        checkpoints.flush()
+    checkpoints = open_checkpoints(work)
+    assert [array.tolist() for array in checkpoints.recall("seeds")] == [[[1, 1]] * 2, []]
+    assert checkpoints.recall("weights")[0].tolist() == [[2**40] * 2] * 2
     work.save("planning", work.load("planning").arrays, "other code")
-    assert open_checkpoints(work).recall("seeds", 2) is None
+    assert open_checkpoints(work).recall("seeds") is None

@@ -154,9 +154,8 @@ def test_a_dask_cluster_gives_the_same_answer(ffinx, write):
     }
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
         outcome = ffinx("run", write(LONGER), "--scheduler", cluster.scheduler_address)
-        assert ffinx("run", GAUSS, "--at=a=1,b=1,c=1,x=2", "--scheduler", cluster.scheduler_address).refuses(
-            2, "takes no scheduler"
-        )
+        at_a_point = ffinx("run", GAUSS, "--at=a=1,b=2,c=7,x=2", "--scheduler", cluster.scheduler_address)
+    assert at_a_point[:2] == ffinx("run", GAUSS, "--at=a=1,b=2,c=7,x=2")[:2] and at_a_point[0] == 0
     assert outcome[:2] == ffinx("run", write(LONGER))[:2]
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-SHARED = "errors checkpoints budget apart algebra"
+SHARED = "errors checkpoints memory budget apart algebra"
 BELOW_ROUTES = f"{SHARED} model program twist family bases"
 ALL_BUT_ROUTES = f"{BELOW_ROUTES} reading charts psi planner formulas exact"
 # What each part of a package may import from the others.
 ALLOWED = {
     "ffinx": {
-        **dict.fromkeys(["errors", "checkpoints", "apart"], ""),
-        "budget": "errors checkpoints",
+        **dict.fromkeys(["errors", "checkpoints", "memory", "apart"], ""),
+        "budget": "errors checkpoints memory",
         "algebra": "errors budget",
         "model": "errors algebra",
         "program": SHARED,

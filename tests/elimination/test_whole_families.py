@@ -128,7 +128,7 @@ def test_a_missed_relation_from_a_higher_sector_is_caught(monkeypatch):
     triangle = ffinx.Family(lines, "k", "p q", legs, symmetries=False)
     assert triangle.masters([[1, 1, 1]], method="elimination") == [(1, 0, 0), (1, 0, 1), (1, 1, 1)]
     monkeypatch.setattr(
-        reduction, "hidden_relations", lambda system, *_: identity(len(system.all_masters()))[:0]
+        reduction, "hidden_relations", lambda selector, *_: identity(len(selector.system.all_masters()))[:0]
     )
     with pytest.raises(ffinx.CheckError, match="identity that was not used relates the masters"):
         triangle.masters([[1, 1, 1]], method="elimination")

@@ -1,11 +1,20 @@
 """Answers at one point, against the exact functions."""
 
+from fractions import Fraction
 from itertools import product
 
+import numpy as np
 import pytest
 import sympy
 
 import ffinx
+from ffinx.algebra.polynomials import context
+from ffinx.budget import Budget
+from ffinx.exact import cancellation
+from ffinx.exact.point import values_at
+from ffinx.program.program import finish
+from ffinx.program.recording import MINUS_ONE
+from ffinx.program.tape import Tape
 
 GAUSS = ffinx.Twist("z^a * (1 - z)^b * (s - z)^c", "z")
 SUNRISE = ffinx.Twist("z1^a * z2^b * (z1 + z2 - s)^c", ["z1", "z2"])
@@ -102,3 +111,18 @@ def test_special_kinematics_of_a_family_give_the_values_of_the_general_coefficie
     general, special = bubble.decompose(targets), bubble.decompose(targets, at=point)
     assert special.masters == general.masters
     assert special.coefficients == general.coefficients.subs(point)
+
+
+@pytest.mark.parametrize("prime", [None, 2**31 - 1])
+@pytest.mark.parametrize("values_kept", [1, 10**6])
+def test_a_step_that_divides_by_zero_costs_one_line_for_each_prime(monkeypatch, prime, values_kept):
+    monkeypatch.setattr(cancellation, "_VALUES_AT_ONCE", values_kept)
+    tape = Tape(2, Budget())
+    x, y = tape.inputs
+    powers = [tape.polynomial(context(2).gen(i) ** 40, 0) for i in range(2)]
+    quotient = tape.times(tape.plus(*powers, MINUS_ONE), tape.inverse(tape.plus(x, y, MINUS_ONE)))
+    program = finish(tape, np.array([quotient, tape.times(quotient, tape.inverse(x)), 0], np.int32))
+    values, probes, primes = values_at(program, [Fraction(3, 2)] * 2, prime)
+    expected = [40 * sympy.Rational(3, 2) ** n for n in (39, 38)] + [sympy.Integer(0)]
+    assert list(map(str, values)) == [str(modulo(each, prime) if prime else each) for each in expected]
+    assert probes < 60 * (primes + 3)

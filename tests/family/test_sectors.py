@@ -47,3 +47,10 @@ def test_both_representations_agree(family_of, seed):
     sectors = counter.nonzero_sectors([frozenset(range(5))], frozenset())
     assert sectors
     assert list(map(counter.count_on_cut, sectors)) == list(map(counter.count_parametric, sectors))
+
+
+def test_a_sector_that_a_scaling_reduces_has_no_euler_characteristic(double_box):
+    counter = SectorCounter(double_box(), lambda: None)
+    sectors = counter.nonzero_sectors([frozenset(range(7))], frozenset())
+    assert all(counter.count_on_cut(sector) == 0 for sector in sectors if counter.is_trivial(sector))
+    assert sum(map(counter.is_trivial, sectors)) > len(sectors) // 2

@@ -14,7 +14,7 @@ from ffinx.model.families import Integral, sector_number
 
 
 class Numbering:
-    """An integral has as many indices as the largest part has propagators, and then the number of its part."""
+    """An integral has an index for each propagator of the largest part, and then the number of its part."""
 
     def __init__(self, maps: SectorMaps) -> None:
         self._maps, self._sizes = maps, [len(part.family.propagators) for part in maps.parts]

@@ -16,7 +16,7 @@ from ffinx.elimination.entries import Entries
 from ffinx.elimination.families.fields_pay import fields_pay
 from ffinx.elimination.families.hidden import hidden_relations
 from ffinx.elimination.families.numbering import Numbering
-from ffinx.elimination.families.sectors import count_and_masters, preferring, without_mixture
+from ffinx.elimination.families.sectors import count_and_masters, dotted_masters, preferring
 from ffinx.elimination.families.templates import Templates
 from ffinx.elimination.identities import Identities
 from ffinx.elimination.point import Point
@@ -30,6 +30,7 @@ from ffinx.model.families import Integral, Quantity
 from ffinx.model.problems import FamilyProblem
 from ffinx.program.linear.dense import identity, independent_rows
 from ffinx.program.recording import Nodes
+from ffinx.program.stretches import remembered
 from ffinx.program.tape import Tape
 
 # The self-check takes every plain identity at the seeds of up to this degree.
@@ -83,11 +84,8 @@ class _Reduction:
         return list(found)
 
     def candidates(self, needs_dots: Callable[[PartSector], bool]) -> list[tuple[int, Integral]]:
-        def dotted(number: int) -> Integers:
-            return without_mixture(self.system, number, self._masters[number], dotted=True)
-
         numbers = [number for number in self._own if needs_dots(self.numbering.sectors[number])]
-        found = self._masters | self._in_each("choosing", numbers, dotted)
+        found = self._masters | self._in_each("choosing", numbers, partial(dotted_masters, self.system))
         return [each for own in found.values() for each in self.numbering.integrals(own)]
 
     def coordinates(self, compared: Sequence[Row], wanted: Sequence[Row]) -> Coordinates:
@@ -144,9 +142,13 @@ class _Reduction:
     def _solved(self, wanted: Combinations, change: Nodes) -> Nodes:
         assert self._selector
         selection = select_for(self._selector, wanted)
-        rows = solve(self.system, self.tape, wanted, selection, change)
-        self._check.of_rows(wanted, rows, selection, change)
-        return rows
+
+        def recorded() -> Nodes:
+            rows = solve(self.system, self.tape, wanted, selection, change)
+            self._check.of_rows(wanted, rows, selection, change)
+            return rows
+
+        return remembered(self.tape, recorded, *wanted[1:], change)
 
     @cached_property
     def _hidden(self) -> Nodes:

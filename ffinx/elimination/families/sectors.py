@@ -5,7 +5,7 @@ It falls short where the sector's identities relate lower masters, and there the
 nothing changes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -22,13 +22,29 @@ _DEGREES_ABOVE_SIMPLEST = 2
 
 def count_and_masters(system: System, number: int, count: Callable[[], int]) -> tuple[int, Integers]:
     """The sector's Euler characteristic, and its masters, with numerators alone if that can be."""
-    corner, checkpoints = system.blocks[number].corner, system.budget.checkpoints
-    key = checkpoints.key("masters", system.identities(number).values, corner)
-    if (found := checkpoints.recall(key)) is None:
-        expected = count()
-        masters = without_mixture(system, number, _simplest_masters(system, number, expected), dotted=False)
-        checkpoints.note(key, found := np.append(expected, masters))
-    return int(found[0]), found[1:].reshape(-1, len(corner))
+
+    def search() -> tuple[Integers, Integers]:
+        masters = _simplest_masters(system, number, expected := count())
+        return np.array([expected]), without_mixture(system, number, masters, dotted=False)
+
+    expected, masters = _remembered(system, number, "masters", search)
+    return int(expected[0]), masters
+
+
+def _remembered(
+    system: System, number: int, kind: str, work: Callable[[], Sequence[Integers]], *question: Integers
+) -> Sequence[Integers]:
+    checkpoints, corner = system.budget.checkpoints, system.blocks[number].corner
+    return checkpoints.remembered(
+        checkpoints.key(kind, system.identities(number).values, corner, *question), work
+    )
+
+
+def dotted_masters(system: System, number: int) -> Integers:
+    masters = system.masters[number]
+    return _remembered(
+        system, number, "dotted", lambda: [without_mixture(system, number, masters, True)], masters
+    )[0]
 
 
 def _simplest_masters(system: System, number: int, expected: int) -> Integers:
@@ -69,18 +85,19 @@ def without_mixture(system: System, number: int, masters: Integers, dotted: bool
 
 def preferring(system: System, number: int, wanted: Integers) -> Integers:
     """As many masters as the sector has, as far as possible from the first of the wanted integrals."""
-    block, masters, checkpoints = system.blocks[number], system.masters[number], system.budget.checkpoints
+    block, masters = system.blocks[number], system.masters[number]
     highest = int(block.degrees(masters).max(initial=0)) + _DEGREES_ABOVE_SIMPLEST
     wanted = wanted[block.degrees(wanted) <= highest]
     if np.isin(keys_of(wanted[: len(masters)]), keys_of(masters)).all():
         return masters
-    key = checkpoints.key("preferred", system.identities(number).values, masters, wanted)
-    if (found := checkpoints.recall(key, len(block.corner))) is None:
+
+    def search() -> list[Integers]:
         both = np.concatenate([wanted, masters])
         least = int(block.degrees(both).max())
         tries = (_irreducible(system, number, both, degree) for degree in (least, least + 1))
-        checkpoints.note(key, found := next((left for left in tries if len(left) == len(masters)), masters))
-    return found
+        return [next((left for left in tries if len(left) == len(masters)), masters)]
+
+    return _remembered(system, number, "preferred", search, masters, wanted)[0]
 
 
 def _irreducible(system: System, number: int, simple: Integers, degree: int) -> Integers:

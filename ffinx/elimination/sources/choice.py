@@ -39,15 +39,9 @@ class Reach(NamedTuple):
 
 _WIDE = tuple(Reach(*each) for each in ((0, 0), (0, 1), (1, 0), (1, 1), (1, 2), (2, 2), (2, 3), (3, 4)))
 PLAIN_REACHES = (Reach(-1, -1), Reach(-1, 0), *_WIDE)
-FIELD_REACHES = (
-    *(
-        Reach(*e)
-        for e in eval(
-            __import__("os").environ.get("FR", "(-1,-1,1),(-1,-1,2),(-1,0,2),(0,-1,2),(-1,1,2),(-1,0,3)")
-        )
-    ),
-    *_WIDE,
-)
+_NARROW = (-1, -1, 1), (-1, -1, 2), (-1, 0, 2), (0, -1, 2), (-1, 1, 2), (-1, 0, 3)
+_NARROW = eval(__import__("os").environ.get("FR", "_NARROW"))
+FIELD_REACHES = (*(Reach(*each) for each in _NARROW), *_WIDE)
 # From this rank on, thin seeds are tried.
 THIN_RANK = 10
 # They may have to be widened, so they pay only if the layers have so many times their seeds.
@@ -55,7 +49,7 @@ THIN_GAIN = 3
 
 
 class Seeding:
-    """The attempts to reduce the `wanted` integrals of one block. The `spine` is that of the targets above."""
+    """The attempts to reduce the `wanted` integrals of one block, with the `spine` of the targets above."""
 
     def __init__(
         self, sources: Sources, masters: Integers, wanted: Integers, spine: Integers | None, budget: Budget
@@ -86,8 +80,9 @@ class Seeding:
             ):
                 return found
         raise BeyondMethodError(
-            f"in {block.name}, {unreduced[0, block.raised | block.lowered].tolist()} does not reduce to the masters, "
-            f"even with seeds that have {reach.dots} more dots and {reach.rank} more powers in the numerator"
+            f"in {block.name}, {unreduced[0, block.raised | block.lowered].tolist()} does not reduce to the "
+            f"masters, even with seeds that have {reach.dots} more dots and {reach.rank} more powers in the "
+            "numerator"
         )
 
     def cost(self, equations: Equations) -> Integers:
@@ -95,13 +90,9 @@ class Seeding:
         identities, seeds, numbers = equations
         if not (self._with_fields or self._rings):
             return dots_brought(self._block, equations)
-        if self._rings:
-            return self._rings.distances(seeds) + (
-                identities.degrees[numbers] if isinstance(identities, Fields) else 2
-            )
-        return self._block.degrees(seeds) + (
-            identities.degrees[numbers] if isinstance(identities, Fields) else 1
-        )
+        # Among rings, a plain identity moves two steps: it raises a line and lowers a numerator.
+        own = identities.degrees[numbers] if isinstance(identities, Fields) else 2 if self._rings else 1
+        return own + (self._rings.distances(seeds) if self._rings else self._block.degrees(seeds))
 
     def _plan(self, ends: Iterable[Layer], reach: Reach) -> Plan:
         under = self._block.layers_under

@@ -41,7 +41,9 @@ class Fields(Identities):
 
     def __init__(self, products: Products, lines: Flags, lower: "Fields | None", budget: Budget) -> None:
         self._products, self._lines, self.degree = products, lines, products.degree
-        self._weights = weights = _search(products, lines, lower, budget)
+        key = budget.checkpoints.key("fields", products.plain.values, lines, np.array(self.degree))
+        found = budget.checkpoints.remembered(key, lambda: _search(products, lines, lower, budget))
+        self._weights = weights = _Weights(*found)
         self.degrees = products.monomials[weights.products[weights.starts[1:] - 1]].sum(axis=1)
         point, width, count = products.plain.point, len(products.indices), len(self.degrees)
         most = min(count * width, int(np.diff(products.matrix.starts)[weights.products].sum()))
@@ -154,16 +156,17 @@ def _search(products: Products, lines: Flags, lower: Fields | None, budget: Budg
         budget.tick()
 
     cancels, solved = echelon.columns < len(raising), echelon.rows - first
-    starts, chosen, values = (
-        ([each] for each in lower._weights) if lower else ([[0]], [solved[:0]], [known.values])
+    chosen, values = (
+        [lower._weights.products if lower else solved[:0]],
+        [lower._weights.values if lower else known.values],
     )
-    minus_one, end = point.numbers([-1]), starts[0][-1]
+    starts, minus_one = lower._weights.starts.tolist() if lower else [0], point.numbers([-1])
     for pivot in np.flatnonzero(~cancels & (solved >= 0)).tolist():
         weights = np.concatenate([echelon.weights_of(pivot, cancels), minus_one])
         chosen.append(solved[held := weights.nonzero()[0]])
         values.append(point.modulus[0] - weights[held])
-        starts.append([end := end + len(held)])
-    return _Weights(*map(np.concatenate, (starts, chosen, values)))
+        starts.append(starts[-1] + len(held))
+    return _Weights(np.array(starts), np.concatenate(chosen), np.concatenate(values))
 
 
 @interpreted_at_first()

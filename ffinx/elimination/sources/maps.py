@@ -29,7 +29,7 @@ def mapped(system: System, tape: Tape, sector_map: SectorMap, integrals: Integer
 
 
 def check_map(system: System, tape: Tape, sector_map: SectorMap, number: int) -> None:
-    """The map must take the plain identities of the sector to plain identities. That is not how it was found."""
+    """The map must take the sector's plain identities to plain ones, which is not how it was found."""
     block, point = system.blocks[number], system.point
     seed = block.corner + block.lines * (2 + np.arange(len(block.corner)) ** 2 % 17)
     entries = Entries([system.identities(number).at(seed[None])])

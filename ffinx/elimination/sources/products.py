@@ -20,13 +20,13 @@ _ROOM_OF_AN_ENTRY = 32
 class Products:
     """All up to a degree, the lowest first: product p is `monomials[p]` times identity `numbers[p]`.
 
-    They are the rows of a `matrix`, whose column c is the coefficient `indices[c]` of the shift `shift_of[c]`.
+    They are the rows of a `matrix`, whose column c is the coefficient `indices[c]` of shift `shift_of[c]`.
     A row may hold the column of a constant several times. All sectors of a family share these.
     """
 
     def __init__(self, plain: Identities, degree: int) -> None:
         self.plain, self.degree, shape = plain, degree, plain.shape
-        propagators = plain.shifts.vectors.any(axis=0)
+        propagators = np.count_nonzero(plain.shifts.vectors, axis=0) > 0
         _, self.monomials, self.numbers = plain.at(monomials_of(propagators, degree))
         starts = shape.term_starts[shape.starts]
         owners, places = spans(starts[self.numbers], starts[self.numbers + 1])

@@ -40,19 +40,18 @@ class Sources:
 
     def joined(self, groups: Sequence[Equations]) -> list[Equations]:
         """One group of plain identities and one of fields, which keep their numbers as more are found."""
-        return joined(
-            [g if g.identities is self.plain else g._replace(identities=self._fields) for g in groups]
-        )
+        fields = self._fields or self.plain
+        return joined([g if g.identities is self.plain else g._replace(identities=fields) for g in groups])
 
-    def listed(self, groups: Sequence[Equations]) -> Integers:
-        """A row for each equation, with its source, its identity and its seed."""
+    def listed(self, groups: Sequence[Equations]) -> tuple[Integers, Integers]:
+        """The degree of the fields, and for each equation whether it is one, its identity and its seed."""
         rows = [np.zeros((0, 2 + self.plain.size), np.int64)]
         for identities, seeds, numbers in groups:
-            source = identities.degrees[numbers].max() if isinstance(identities, Fields) else PLAIN
-            rows.append(np.column_stack([np.full(len(seeds), source), numbers, seeds]))
-        return np.concatenate(rows)
+            rows.append(np.column_stack([np.full(len(seeds), identities is not self.plain), numbers, seeds]))
+        return np.array([self._fields.degree if self._fields else PLAIN]), np.concatenate(rows)
 
-    def equations(self, listed: Integers, budget: Budget) -> list[Equations]:
+    def equations(self, degree: Integers, listed: Integers, budget: Budget) -> list[Equations]:
         """The inverse of `listed`."""
-        parts = ((source, listed[listed[:, 0] == source]) for source in dict.fromkeys(listed[:, 0].tolist()))
-        return [Equations(self.of(source, budget)[0], rows[:, 2:], rows[:, 1]) for source, rows in parts]
+        kinds = self.plain, self.of(int(degree[0]), budget)[0]
+        parts = ((kind, listed[listed[:, 0] == kind]) for kind in dict.fromkeys(listed[:, 0].tolist()))
+        return [Equations(kinds[kind], rows[:, 2:], rows[:, 1]) for kind, rows in parts]

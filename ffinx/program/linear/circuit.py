@@ -56,6 +56,7 @@ class CircuitBuilder:
 
     def __init__(self, inputs: int) -> None:
         self._inputs = self._size = inputs
+        self.edges = 0
         self._scales = [np.full(inputs, ONE, np.int32)]
         self._edges: list[tuple[np.ndarray, ...]] = []
 
@@ -81,6 +82,7 @@ class CircuitBuilder:
         return y, x
 
     def connect(self, targets: Integers, sources: Integers | Indices, coefficients: Nodes) -> None:
+        self.edges += len(targets)
         self._edges.append((targets.astype(np.int32), sources.astype(np.int32, copy=False), coefficients))
 
     def circuit(self, outputs: int) -> Circuit:
@@ -151,7 +153,7 @@ def _cost(starts: Integers, sources: Indices, inputs: int) -> int:
                 word = np.uint64(1) << np.uint64(vertex - first)
             for i in range(starts[vertex], starts[vertex + 1]):
                 word |= bits[sources[i]]
-                total += np.int64(set_bits(bits[sources[i]]))
+                total += int(np.int64(set_bits(bits[sources[i]])))
             bits[vertex] = word
     return total
 

@@ -14,16 +14,17 @@ from reconstruct.modular.montgomery import ONE, helper, minus, raised_inverse, t
 
 _PLACE = (1 << 32) - 1
 _NEVER = 1 << 62
+_AMPLE_ROOM, _GROWTH, _COPIES_OF_AN_ENTRY = 1 << 23, 3, 3.5
 
 
 def choose_pivots(matrix: Matrix, width: int, modulus: Words, budget: Budget) -> tuple[Integers, Integers]:
     """As many independent rows as there are, in the order of elimination, and the column of each pivot."""
     order, solved = np.empty((2, len(matrix.starts) - 1), np.int64)
-    room = 32 * len(matrix.columns)
+    room = min(32 * len(matrix.columns), _AMPLE_ROOM + 8 * len(matrix.columns))
     while (rank := _choose(tuple(matrix), width, room, order, solved, modulus)) < 0:
-        budget.check_size(room, "the program")
+        budget.check_size(room, "the program", _GROWTH * _COPIES_OF_AN_ENTRY)
         budget.tick()
-        room *= 4
+        room *= _GROWTH
     return order[:rank], solved[:rank]
 
 
@@ -56,7 +57,7 @@ def _choose(
     solved: Integers,
     modulus: Words,
 ) -> int:
-    """The rank, or -1 if `room` entries are too few. A row that outgrows its place moves to the end of the others."""
+    """The rank, or -1 if `room` entries are too few. A row that outgrows its place moves to the end."""
     (starts, given_columns, given_values), m, height = matrix, unpack(modulus), len(order)
     columns, values = np.empty(room, np.int32), np.empty(room, np.uint64)
     first, length, capacity = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ffinx.algebra.arrays import Integers
+from ffinx.algebra.arrays import Indices, Integers
 from ffinx.program.linear.circuit import CircuitBuilder, evaluate
 from ffinx.program.linear.echelon import Matrix
 from ffinx.program.linear.factors import record_factors
@@ -40,7 +40,7 @@ class IndependentRows:
 
 
 def combinations_of_rows(
-    tape: Tape, entries: tuple[Integers, Integers, Nodes], size: int, more: int
+    tape: Tape, entries: tuple[Integers | Indices, Integers, Nodes], size: int, more: int
 ) -> Nodes:
     """For `more` rows in the span of the first `size`, the weights of those that cancel each of them.
 

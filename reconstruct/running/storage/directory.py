@@ -63,6 +63,13 @@ def foreign_record(path: Path, identity: str, name: str) -> Record | None:
     return inspect_folder(path).read(_record_name(name), only=()) if foreign else None
 
 
+def forget_records(workdir: WorkDirectory, prefix: str) -> None:
+    """Remove those whose names begin so."""
+    for name in workdir._folder.names("records"):
+        if name.startswith(_record_name(prefix)):
+            workdir._folder.remove(name)
+
+
 def forget_results(workdir: WorkDirectory) -> None:
     """Remove what was finished and any round of jobs. Probes stay, since they are kept with their box."""
     for name in *workdir._folder.names("results"), "jobs/round":

@@ -1,6 +1,6 @@
 import pytest
 
-from ffinx.planner.memory import available_memory
+from ffinx.memory import available_memory
 
 MACHINE = None
 

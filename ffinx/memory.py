@@ -11,6 +11,18 @@ def available_memory(root: Path = Path("/")) -> int:
     return min([os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), *_group_limits(root)])
 
 
+def usable_memory() -> int:
+    """What is left of it for planning, also under a limit on the address space."""
+    usable = available_memory() * 3 // 4
+    with suppress(ImportError, OSError):
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            mapped = int(Path("/proc/self/statm").read_text().split()[0]) * os.sysconf("SC_PAGE_SIZE")
+            usable = min(usable, limit - mapped)
+    return usable
+
+
 def _group_limits(root: Path) -> Iterator[int]:
     """Those of the process's control group and of the groups above it, in either version of the interface."""
     try:
