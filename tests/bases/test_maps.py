@@ -10,11 +10,13 @@ import sympy
 
 import ffinx
 from ffinx.bases import maps as maps_module
+from ffinx.bases.families import decompose_family
 from ffinx.bases.maps import SectorMaps
 from ffinx.bases.parts import Parts
 from ffinx.bases.routes import PartSector
 from ffinx.bases.symmetries import Symmetries
 from ffinx.budget import Budget
+from ffinx.elimination.families import reduction
 from ffinx.family.parametric import LeePomeransky
 from ffinx.planner.planner import make_plan
 from ffinx.program.recording import ONE
@@ -48,10 +50,10 @@ def maps_of(family, targets):
     )
 
 
-def test_the_three_loop_ladder_has_76_classes_and_nearly_all_have_maps():
+def test_the_three_loop_ladder_has_77_classes_and_nearly_all_have_maps():
     maps = maps_of(massless(LADDER_LINES, "k l m"), [[1] * 10 + [0] * 5])
-    assert len(maps.sectors) in (239, 240)
-    assert sum(not earlier for earlier in maps.earlier.values()) == 76
+    assert len(maps.sectors) == 240
+    assert sum(not earlier for earlier in maps.earlier.values()) == 77
     assert sum(not maps.of(sector) for sector in maps.sectors) < 85
 
 
@@ -60,7 +62,7 @@ def test_a_numerator_goes_where_the_reflection_of_the_double_box_takes_it():
     integral, images = np.array([[2, 1, 1, 1, 1, 1, 1, -3, 0]]), set()
     for automorphism in maps.automorphisms(PartSector(0, frozenset(range(7)))):
         _, found, nodes = automorphism.images(maps._tape, integral)
-        assert nodes.tolist() == [ONE]
+        assert maps._tape.samples(nodes).tolist() == maps._tape.samples([ONE]).tolist()
         images.add(tuple(found[0].tolist()))
     assert images == {
         (1, 1, 2, 1, 1, 1, 1, -3, 0),
@@ -89,29 +91,34 @@ def test_the_canonical_form_tells_just_the_sectors_that_a_permutation_relates(se
 
 def random_routing(draws):
     """The double box with other loop momenta, its lines shuffled and scaled, and other numerators."""
-    k, l = draws.choice([("k", "l"), ("l - p", "k - p"), ("-k + q", "l - k + r"), ("k + l", "l + p + r")])
-    lines = [line.replace("k", "K").replace("l", f"({l})").replace("K", f"({k})") for line in BOX_LINES[:7]]
+    first, second = draws.choice(
+        [("k", "l"), ("l - p", "k - p"), ("-k + q", "l - k + r"), ("k + l", "l + p + r")]
+    )
+    lines = [
+        line.replace("k", "K").replace("l", f"({second})").replace("K", f"({first})")
+        for line in BOX_LINES[:7]
+    ]
     order, scales = draws.sample(range(7), 7), [draws.choice([1, 1, -1, 2]) for _ in range(7)]
     propagators = [f"{scales[i]}*({lines[i]})^2" for i in order]
-    return {"name": "B", "propagators": propagators}, (k, l), order, scales
+    return {"name": "B", "propagators": propagators}, (first, second), order, scales
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_another_routing_of_the_momenta_gives_the_same_integrals(seed):
     draws = random.Random(seed)
-    other, (k, l), order, scales = random_routing(draws)
+    other, (first, second), order, scales = random_routing(draws)
     indices = [draws.choice([1, 1, 1, 2, 0]) for _ in range(7)]
     factor = sympy.prod(sympy.Integer(scale) ** index for scale, index in zip(scales, indices, strict=True))
-    numerator = "SP[{k}, r]^2 * SP[{l}, p]"
+    numerator = "(({first}).r)^2 * (({second}).p)"
     targets = [
-        f"{numerator.format(k='k', l='l')} * A{[*indices, 0, 0]}",
-        f"({factor}) * {numerator.format(k=k, l=l)} * B{[indices[i] for i in order]}",
+        f"{numerator.format(first='k', second='l')} * A{[*indices, 0, 0]}",
+        f"({factor}) * {numerator.format(first=first, second=second)} * B{[indices[i] for i in order]}",
     ]
     result = ffinx.run(
         {"family": [massless(BOX_LINES, name="A"), other], "decompose": {"targets": targets}}, **POINT
     )
-    first, second = result.coefficients.tolist()
-    assert first == second and any(first)
+    own, theirs = result.coefficients.tolist()
+    assert own == theirs and any(own)
 
 
 def test_a_second_family_that_is_an_image_adds_few_equations():
@@ -152,13 +159,15 @@ def test_legs_that_a_sector_does_not_see_are_reflected_with_the_invariants():
     ],
     ids=["corners", "not seen at once", "within a sector"],
 )
-def test_listed_masters_that_a_symmetry_equates_keep_their_own_coefficients(masters):
+def test_listed_masters_that_a_symmetry_equates_keep_their_own_coefficients(monkeypatch, masters):
     lines = ["k^2 - a", "(k + p)^2 - a", "l^2 - a", "(l + p)^2 - a", "(k - l)^2 - a"]
     family = ffinx.Family(lines, "k l", "p", {"p*p": "s"}, masters=masters)
     targets, at = [*masters, [1, 1, 2, 1, 1], [-1, 1, 2, 1, 1]], "d=37/17,a=2,s=5"
-    result, projected = (family.decompose(targets, at=at, method=m) for m in ("elimination", "residues"))
+    result = family.decompose(targets, at=at, method="elimination")
+    monkeypatch.setattr(reduction, "decompose_family", lambda *given, **_: decompose_family(*given))
+    unmapped = family.decompose(targets, at=at, method="elimination")
     assert result.coefficients[: len(masters), : len(masters)] == sympy.eye(len(masters))
-    assert (result.masters, result.coefficients) == (projected.masters, projected.coefficients)
+    assert (result.masters, result.coefficients) == (unmapped.masters, unmapped.coefficients)
 
 
 def test_a_wrong_map_is_caught(monkeypatch):

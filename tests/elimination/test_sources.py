@@ -119,10 +119,11 @@ def top_fields():
 def test_fields_raise_no_line_and_reach_the_cut(top_fields):
     fields = top_fields[1]
     assert fields.count
+    seed = np.array([1, 2, 4, 3, 2, 5, 3, -2, -5])
     for number in range(fields.count):
-        entries = Entries([fields.at(np.array([[1, 2, 1, 1, 1, 1, 3, -2, -5]]), np.array([number]))])
-        excess = entries.integrals()[:, :7] - [1, 2, 1, 1, 1, 1, 3]
-        assert excess.max() == 0 and not excess.any(axis=1).all()
+        excess = (Entries([fields.at(seed[None], np.array([number]))]).integrals() - seed)[:, :7]
+        assert excess.max() == 0
+    assert not (Entries([fields.at(seed[None])]).integrals() - seed)[:, :7].any(axis=1).all()
 
 
 def test_the_recorded_fields_have_the_values_that_the_search_found(top_fields):

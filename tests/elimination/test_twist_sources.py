@@ -91,7 +91,7 @@ def test_fields_raise_no_pole_and_follow_from_the_plain_identities(seed):
     equations = fields.at(cells.seeds, cells.room)
     entries = Entries([equations])
     assert entries.count > len(fields.leads) > 0
-    assert (entries.integrals() <= entries.seeds[entries.rows])[:, templates.block.raised].all()
+    assert (entries.integrals() <= equations.seeds[entries.rows])[:, templates.block.raised].all()
     weights = Point().times(Point().random(entries.count)[entries.rows], entries.values)
     plain, vector = cells.plain(fields.identities, 7), Vector(entries.integrals(), weights)
     left, _, _ = BlockSystem(templates.block, [plain], cells.seeds[:0], vector, tape.budget).reduce()

@@ -29,7 +29,7 @@ Plan: TypeAlias = dict[int, frozenset[Layer]]
 class Reach(NamedTuple):
     """How far the seeds of plain identities go beyond an integral, and up to which degree fields join them.
 
-    Those of degree k get the integral's dots, and its rank less k, plus `rank` if that is positive.
+    Those of degree k get the integral's dots, and its rank plus `rank` less k.
     """
 
     dots: int
@@ -39,9 +39,7 @@ class Reach(NamedTuple):
 
 _WIDE = tuple(Reach(*each) for each in ((0, 0), (0, 1), (1, 0), (1, 1), (1, 2), (2, 2), (2, 3), (3, 4)))
 PLAIN_REACHES = (Reach(-1, -1), Reach(-1, 0), *_WIDE)
-_NARROW = (-1, -1, 1), (-1, -1, 2), (-1, 0, 2), (0, -1, 2), (-1, 1, 2), (-1, 0, 3)
-_NARROW = eval(__import__("os").environ.get("FR", "_NARROW"))
-FIELD_REACHES = (*(Reach(*each) for each in _NARROW), *_WIDE)
+FIELD_REACHES = (*(Reach(-1, *each) for each in ((0, 1), (0, 2), (1, 2), (2, 2), (0, 3))), *_WIDE)
 # From this rank on, thin seeds are tried.
 THIN_RANK = 10
 # They may have to be widened, so they pay only if the layers have so many times their seeds.
@@ -100,9 +98,8 @@ class Seeding:
             # An identity raises one index and lowers another, so a seed may lack a dot and a numerator.
             return {PLAIN: under((d + reach.dots, r + max(reach.rank, -d)) for d, r in ends)}
         plan = {PLAIN: under((d + reach.dots, r + reach.rank) for d, r in ends if d + reach.dots >= 0)}
-        more = max(reach.rank, 0)
         for k in range(reach.field_degree + 1):
-            plan[k] = under((d, r + more - k) for d, r in ends if r + more >= k)
+            plan[k] = under((d, r + reach.rank - k) for d, r in ends if r + reach.rank >= k)
         return plan
 
     def _seeded(self, plan: Plan) -> list[Equations]:
