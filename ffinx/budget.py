@@ -19,6 +19,7 @@ Answer = TypeVar("Answer")
 
 # Sizes are counted in products of a program, which take two indices of four bytes.
 BYTES_OF_A_PRODUCT = 8
+WORTH_THREADS = 20_000
 
 
 class Budget:
@@ -63,9 +64,19 @@ class Budget:
         self.checkpoints.adopt(findings)
         self.tick()
 
-    def each(self, function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
-        """Map a function on several threads. It must record nothing on a tape."""
-        if min(self._threads, len(items)) <= 1:
+    def each(
+        self,
+        function: Callable[[Item], Answer],
+        items: Sequence[Item],
+        size: Callable[[Item], int] | None = None,
+    ) -> list[Answer]:
+        """Map a function on several threads. It must record nothing on a tape.
+
+        Items whose `size` in entries is small on average would only contend for the interpreter.
+        """
+        if min(self._threads, len(items)) <= 1 or (
+            size and sum(map(size, items)) < WORTH_THREADS * len(items)
+        ):
             return [function(item) for item in items]
         from concurrent.futures import ThreadPoolExecutor
 

@@ -57,13 +57,28 @@ def places_in(keys: Integers, wanted: Integers) -> Indices:
 
 def lexical_order(rows: Integers) -> Integers:
     """That of rows with no negative entry, in which the last column counts most."""
-    words, weights, weight = [], np.zeros(rows.shape[1], np.int64), 1
-    for column, highest in enumerate(rows.max(axis=0, initial=0).tolist()):
-        if weight * (highest + 1) >= 2**63:
-            words.append(rows @ weights)
-            weights[:], weight = 0, 1
-        weights[column], weight = weight, weight * (highest + 1)
-    return np.lexsort([*words, rows @ weights]) if words else (rows @ weights).argsort(kind="stable")
+    words = _packed(rows)
+    return words[0].argsort(kind="stable") if len(words) == 1 else np.lexsort(words)
+
+
+@interpreted_at_first(lambda rows: rows.size)
+@njit(cache=True, nogil=True)
+def _packed(rows: Integers) -> Integers:
+    """The columns as the digits of as few words as can hold them."""
+    height, width = rows.shape
+    highest, weights, word_of = np.zeros(width, np.int64), np.ones(width, np.int64), np.zeros(width, np.int64)
+    for row in range(height):
+        for i in range(width):
+            highest[i] = max(highest[i], rows[row, i])
+    for i in range(1, width):
+        weight = weights[i - 1] * (highest[i - 1] + 1)
+        fits = weight <= (1 << 62) // (highest[i] + 1)
+        weights[i], word_of[i] = weight if fits else 1, word_of[i - 1] + (0 if fits else 1)
+    words = np.zeros((word_of[-1] + 1, height), np.int64)
+    for row in range(height):
+        for i in range(width):
+            words[word_of[i], row] += weights[i] * rows[row, i]
+    return words
 
 
 def spans(starts: Integers, ends: Integers) -> tuple[Integers, Integers]:

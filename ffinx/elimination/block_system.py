@@ -90,7 +90,7 @@ class BlockSystem:
 
 def dots_brought(block: Block, equations: Equations) -> Integers:
     """Lower blocks inherit them."""
-    return (equations.seeds - block.corner).clip(0).sum(axis=1) + equations.identities.raises(block.raised)
+    return block.dots_and_rank(equations.seeds)[0] + equations.identities.raises(block.raised)
 
 
 def _simplest_first(starts: Integers, columns: np.ndarray, costs: Integers) -> Integers:

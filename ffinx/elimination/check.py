@@ -14,7 +14,7 @@ from ffinx.algebra.arrays import Words, keys_of, places_in
 from ffinx.algebra.sample import draws_for, prime_for
 from ffinx.elimination.block_system import BlockSystem, Vector
 from ffinx.elimination.descent import Descent, Weighted, descend
-from ffinx.elimination.identities import Equations
+from ffinx.elimination.identities import Equations, most_entries
 from ffinx.elimination.pivoting import Pivoted
 from ffinx.elimination.point import Point
 from ffinx.elimination.solution import Combinations
@@ -84,7 +84,8 @@ class Check:
             return blocks[number].equations, blocks[number].weights(self._system, number, vectors[number])
 
         numbers = [number for number in vectors if number in blocks]
-        return dict(zip(numbers, self._system.budget.each(of_block, numbers), strict=True))
+        found = self._system.budget.each(of_block, numbers, lambda n: most_entries(blocks[n].equations))
+        return dict(zip(numbers, found, strict=True))
 
     def _on_masters(self, remainders: Mapping[int, Vector], change: Nodes, point: Point) -> Words:
         """The weight of each of the answer's masters."""

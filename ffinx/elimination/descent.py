@@ -9,7 +9,7 @@ import numpy as np
 
 from ffinx.algebra.arrays import Words, distinct_places, keys_of
 from ffinx.elimination.block_system import Vector
-from ffinx.elimination.identities import Equations
+from ffinx.elimination.identities import Equations, most_entries
 from ffinx.elimination.system import System
 
 # Some equations of a block, and a weight for each.
@@ -53,7 +53,9 @@ def descend(
         found.remainders.update(vectors)
         chosen = {number: each for number, each in choose(vectors).items() if len(each[1])}
         found.equations.update({number: used for number, (used, _) in chosen.items()})
-        for handed in system.budget.each(handed_down, list(chosen)):
+        for handed in system.budget.each(
+            handed_down, list(chosen), lambda n: most_entries(found.equations[n])
+        ):
             for number, part in handed.items():
                 pending[number].append(part)
     return found

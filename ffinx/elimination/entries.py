@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ffinx.algebra.arrays import Flags, Indices, Integers, Words, distinct_places, spans
-from ffinx.elimination.identities import CONSTANT, Equations, keys_of
+from ffinx.elimination.identities import CONSTANT, Equations, keys_of, most_entries
 from ffinx.program.recording import Nodes
 from ffinx.program.tape import Tape
 from reconstruct.jit.compiler import interpreted_at_first, njit
@@ -22,10 +22,10 @@ class Entries:
     """
 
     def __init__(self, groups: Sequence[Equations], required: Flags | None = None) -> None:
-        self.groups, bound = groups, sum(group.most_entries for group in groups)
+        self.groups, bound = groups, most_entries(groups)
         lines = np.zeros(0, np.int64) if required is None else required.nonzero()[0]
         if bound > _MANY and len(lines):
-            bound = sum(_most_entries(group, lines) for group in groups)
+            bound = sum(_closer_bound(group, lines) for group in groups)
         rows, terms = np.empty((2, bound), np.int32)
         keys, values = np.empty(bound, np.int64), np.empty(bound, np.uint64)
         self._first_entries, self._first_rows = [0], [0]
@@ -64,6 +64,9 @@ class Entries:
             self.groups, self._first_rows, edges, edges[1:], strict=False
         ):
             identities, shape = group.identities, group.identities.shape
+            if identities.is_explicit:
+                parts.append(identities.nodes[self._terms[start:end]])
+                continue
             first, which = distinct_places(self.values[start:end])
             terms, rows = self._terms[start + first], self.rows[start + first] - first_row
             owners, places = spans(shape.term_starts[terms], shape.term_starts[terms + 1])
@@ -74,7 +77,7 @@ class Entries:
         return np.concatenate(parts)
 
 
-def _most_entries(group: Equations, required: Integers) -> int:
+def _closer_bound(group: Equations, required: Integers) -> int:
     masks = (group.seeds[:, required] == 1) @ (1 << required)
     return sum(
         int(group.identities.lengths_keeping(mask)[group.numbers[masks == mask]].sum())

@@ -61,6 +61,9 @@ class Shape(NamedTuple):
 class Identities:
     """Some templates, with their values at one point. `nodes` has each coefficient that is on the tape."""
 
+    # Whether each is minus its seed plus terms in other blocks, and so needs no solving.
+    is_explicit = False
+
     def __init__(self, shifts: Shifts, shape: Shape, values: Words, nodes: Nodes, point: Point) -> None:
         self.shifts, self.shape, self.values, self.nodes, self.point = shifts, shape, values, nodes, point
         self.count, self.size, self.terms = (
@@ -103,7 +106,9 @@ class Identities:
 
     def at_point(self, tape: Tape, point: Point) -> "Identities":
         """Those that have their nodes, at another point."""
-        return Identities(self.shifts, self.shape, point.values(tape, self.nodes), self.nodes, point)
+        moved = Identities(self.shifts, self.shape, point.values(tape, self.nodes), self.nodes, point)
+        moved.is_explicit = self.is_explicit
+        return moved
 
     def at(self, seeds: Integers, numbers: Integers | None = None) -> "Equations":
         """Every identity, or those with some numbers, at every seed."""
@@ -125,6 +130,10 @@ class Equations(NamedTuple):
     @property
     def most_entries(self) -> int:
         return int(self.identities.lengths[self.numbers].sum())
+
+
+def most_entries(groups: Sequence[Equations]) -> int:
+    return sum(group.most_entries for group in groups)
 
 
 def joined(groups: Sequence[Equations]) -> list[Equations]:

@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ffinx.algebra.arrays import Flags, Integers
+from reconstruct.jit.compiler import interpreted_at_first, njit
 
 # The dots and the rank of an integral: by how much its indices exceed the corner's, and fall short of them.
 Layer: TypeAlias = tuple[int, int]
@@ -34,9 +35,9 @@ class Block:
         return self.raised & (self.corner > 0)
 
     def dots_and_rank(self, integrals: Integers) -> tuple[Integers, Integers]:
-        excess = integrals - self.corner
-        dots = np.maximum(excess, 0).sum(axis=1)
-        return dots, dots - excess.sum(axis=1)
+        dots, rank = np.zeros((2, len(integrals)), np.int64)
+        _add_excess(np.ascontiguousarray(integrals), self.corner, dots, rank)
+        return dots, rank
 
     def degrees(self, integrals: Integers) -> Integers:
         """Dots plus rank."""
@@ -81,6 +82,17 @@ class Block:
     @cached_property
     def _places(self) -> tuple[tuple[int, ...], ...]:
         return tuple(tuple(flags.nonzero()[0].tolist()) for flags in (self.raised, self.lowered))
+
+
+@interpreted_at_first(lambda integrals, *_: integrals.size)
+@njit(cache=True, nogil=True)
+def _add_excess(integrals: Integers, corner: Integers, dots: Integers, rank: Integers) -> None:
+    for row in range(len(integrals)):
+        above = below = 0
+        for i in range(len(corner)):
+            above += max(integrals[row, i] - corner[i], 0)
+            below += max(corner[i] - integrals[row, i], 0)
+        dots[row], rank[row] = above, below
 
 
 def monomials_of(variables: Flags, degree: int) -> Integers:

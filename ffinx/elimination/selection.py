@@ -65,7 +65,7 @@ class Selector:
             budget.prepare_elsewhere(
                 [each.run for each in long if not budget.checkpoints.holds(each.key(budget))]
             )
-        results = system.budget.each(lambda search: search.run(system.budget), searches)
+        results = budget.each(lambda search: search.run(budget), searches, lambda search: search.size)
         for (number, sector_map), (left, used, weights) in zip(maps.items(), results, strict=True):
             if sector_map and len(left.weights):
                 used = [*used, mapped(system, self.tape, sector_map, left.integrals)]

@@ -12,7 +12,7 @@ import numpy as np
 from ffinx.algebra.arrays import Indices, Integers, KeyTable, keys_of, places_in
 from ffinx.elimination.block_system import Vector
 from ffinx.elimination.entries import Entries
-from ffinx.elimination.pivoting import Pivoted, pivoted
+from ffinx.elimination.pivoting import Pivoted, are_explicit, pivoted
 from ffinx.elimination.selection import Selector
 from ffinx.elimination.system import System
 from ffinx.program.linear.circuit import CircuitBuilder, evaluate
@@ -95,18 +95,16 @@ class _Builder(CircuitBuilder):
 
 def _add_block(builder: _Builder, tape: Tape, block: Pivoted, entries: Entries) -> None:
     """Equations and unknowns are numbered in the order of their pivots."""
-    columns, sources, size = (
-        places_in(block.solved, entries.keys),
-        builder.vertices(entries.keys),
-        len(block.order),
-    )
+    sources, nodes, size = builder.vertices(entries.keys), entries.nodes(tape), len(block.order)
+    rows, lower = np.argsort(block.order)[entries.rows], (sources >= 0).nonzero()[0]
     tape.equations += size
-    nodes, rows = entries.nodes(tape), np.argsort(block.order)[entries.rows]
-    own, lower = (columns >= 0).nonzero()[0], (sources >= 0).nonzero()[0]
-    own = own[np.argsort(rows[own], kind="stable")]
-    starts = np.searchsorted(rows[own], np.arange(size + 1))
-    sides, unknowns = builder.add_system(
-        record_factors(tape, starts, columns[own].astype(np.int64), nodes[own])
-    )
+    if are_explicit(block.equations):
+        sides = unknowns = builder.add_plain(size)
+    else:
+        own = ((columns := places_in(block.solved, entries.keys)) >= 0).nonzero()[0]
+        own = own[np.argsort(rows[own], kind="stable")]
+        starts = np.searchsorted(rows[own], np.arange(size + 1))
+        factors = record_factors(tape, starts, columns[own].astype(np.int64), nodes[own])
+        sides, unknowns = builder.add_system(factors)
     builder.name(block.solved, unknowns)
     builder.connect(sides[rows[lower]], sources[lower], nodes[lower])

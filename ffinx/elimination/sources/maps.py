@@ -25,7 +25,9 @@ def mapped(system: System, tape: Tape, sector_map: SectorMap, integrals: Integer
     shifts.lowered[:] = 0
     shape = Shape.of(len(own), owners[order], np.arange(len(order)), np.full(len(order), CONSTANT))
     nodes = np.concatenate([np.full(len(own), MINUS_ONE, np.int32), nodes[kept]])[order]
-    return Equations(Identities(shifts, shape, tape.samples(nodes), nodes, system.point), integrals, own)
+    identities = Identities(shifts, shape, tape.samples(nodes), nodes, system.point)
+    identities.is_explicit = True
+    return Equations(identities, integrals, own)
 
 
 def check_map(system: System, tape: Tape, sector_map: SectorMap, number: int) -> None:
