@@ -33,6 +33,8 @@ SLOW = [
     "cli/test_delta_forms",
     "cli/test_run",
     "design/test_imports",
+    "elimination/test_long_plannings",
+    "elimination/test_many_variables",
     "planner/test_families",
     "planner/test_twists",
     "projection/test_relative_duals",

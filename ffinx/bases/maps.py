@@ -77,9 +77,6 @@ class SectorMaps:
                 classes[key].append(sector)
         return found
 
-    def level(self, sector: PartSector) -> int:
-        return len(self.earlier[sector])
-
     def automorphisms(self, sector: PartSector) -> Iterator[SectorMap]:
         """A map onto itself for each way to exchange or flip its lines that has one."""
         place = self.place(sector)

@@ -180,3 +180,18 @@ def test_a_wrong_map_is_caught(monkeypatch):
     monkeypatch.setattr(maps_module, "SectorMap", faulty)
     with pytest.raises(ffinx.CheckError, match="does not keep the identities"):
         ffinx.run({"family": massless(BOX_LINES), "decompose": {"targets": [[1] * 7 + [0, 0]]}}, **POINT)
+
+
+def test_relations_from_a_higher_sector_are_found_beside_maps():
+    """Light-like legs relate the tadpoles, and maps take some of those relations to nothing."""
+    lines, legs = [f"({line})^2 - m" for line in ("k", "k + p", "k + p + q", "k + p + q + r")], "p q r"
+    mapped, unmapped = (
+        ffinx.Family(lines, "k", legs, LEGS, symmetries=each).decompose([[2, 1, 1, 1]], method="elimination")
+        for each in (True, False)
+    )
+    assert (len(mapped.masters), len(unmapped.masters)) == (6, 8)
+
+
+def test_a_cut_that_no_target_holds_leaves_nothing_to_reduce():
+    family = ffinx.Family(["k^2 - a", "(k + p)^2 - a"], "k", "p", {"p*p": "s"}, cut=[2])
+    assert family.decompose([[2, 0]], method="elimination").coefficients.shape == (1, 0)

@@ -21,8 +21,11 @@ from ffinx.program.tape import Tape
 ALWAYS_TRIED = 2
 
 
-def hidden_relations(selector: Selector, check: Check, counts: Mapping[int, int]) -> Nodes:
-    """A basis of such relations, as rows on the system's masters."""
+def hidden_relations(selector: Selector, check: Check, counts: Mapping[int, int], is_mapped: bool) -> Nodes:
+    """A basis of such relations, as rows on the system's masters.
+
+    Maps turn some into nothing, and bring symmetries among them. Their number then tells nothing.
+    """
     system = selector.system
     excess = {number: len(system.masters[number]) - count for number, count in counts.items()}
     irregular = sorted(
@@ -30,6 +33,7 @@ def hidden_relations(selector: Selector, check: Check, counts: Mapping[int, int]
     )
     # A negative excess is cohomology of a still lower degree, which need not cancel any relation.
     most = sum(more for more in excess.values() if more > 0)
+    most = -1 if is_mapped and most else most
     rows = identity(len(system.all_masters()))[:0]
     degree, grew = 0, True
     while irregular and len(rows) != most and (grew or degree <= ALWAYS_TRIED):

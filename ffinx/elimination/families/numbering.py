@@ -32,7 +32,7 @@ class Numbering:
         lines = np.array([line in sector.lines for line in range(self.lines + 1)])
         corner = np.append(lines[:-1], sector.part)
         name = f"sector {sector_number(whole)}" + f" of {name}" * (len(self._sizes) > 1)
-        level = len(sector.lines), self._maps.level(sector)
+        level = len(sector.lines), len(self._maps.earlier[sector])
         return Block(corner, lines, ~lines & (places < self._sizes[sector.part]), name, level)
 
     def rows(self, parts: Sequence[int], integrals: Sequence[Integral]) -> Integers:

@@ -9,7 +9,8 @@ from ffinx.algebra.arrays import Integers
 from ffinx.bases.basis import Decomposition
 from ffinx.bases.families import decompose_family
 from ffinx.bases.maps import SectorMaps
-from ffinx.bases.routes import Change, Coordinates, PartSector, Row
+from ffinx.bases.routes import Change, Coordinates, PartSector, Reduction, Row
+from ffinx.bases.side_by_side import SideBySide
 from ffinx.budget import Answer
 from ffinx.elimination.check import Check
 from ffinx.elimination.entries import Entries
@@ -38,7 +39,12 @@ CHECKED_DEGREE = 1
 
 
 def eliminate_family(tape: Tape, problem: FamilyProblem) -> Decomposition[Quantity]:
-    return decompose_family(problem, tape, partial(_Reduction, tape), with_maps=True)
+    return decompose_family(problem, tape, partial(_of_parts, tape), with_maps=True)
+
+
+def _of_parts(tape: Tape, maps: SectorMaps) -> Reduction:
+    """No part is left where every integral lacks a line of the cut."""
+    return _Reduction(tape, maps) if maps.parts else SideBySide(tape, [])
 
 
 class _Reduction:
@@ -154,8 +160,9 @@ class _Reduction:
     def _hidden(self) -> Nodes:
         assert self._selector
         counts = {number: self.characteristics[self.numbering.sectors[number]] for number in self._own}
-        relations = hidden_relations(self._selector, self._check, counts)
-        self._check_counts(relations)
+        is_mapped = any(self.maps.earlier.values())
+        relations = hidden_relations(self._selector, self._check, counts, is_mapped)
+        self._check_counts(relations[:0] if is_mapped else relations)
         return relations
 
     def _check_counts(self, relations: Nodes) -> None:

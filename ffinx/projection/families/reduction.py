@@ -13,6 +13,7 @@ from ffinx.bases.families import decompose_family
 from ffinx.bases.integrals import simple_integrals, simplicity
 from ffinx.bases.maps import SectorMaps
 from ffinx.bases.routes import Combination, Coordinates
+from ffinx.bases.side_by_side import SideBySide
 from ffinx.errors import BeyondMethodError, FfinxError, RunLimitError
 from ffinx.family.baikov import Baikov
 from ffinx.family.divergences import Divergences
@@ -22,7 +23,6 @@ from ffinx.model.families import Family, Integral, Quantity, Sector, sector_of
 from ffinx.model.problems import FamilyProblem
 from ffinx.program.recording import MINUS_ONE, ONE, Nodes
 from ffinx.projection.families.cuts import Item, TopSector
-from ffinx.projection.families.side_by_side import SideBySide
 from ffinx.psi.workspace import Workspace
 
 # Poles lie at simple values, such as d = 10/3.
