@@ -34,7 +34,7 @@ class Job(NamedTuple):
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """--jobs, --workdir and --scheduler, for the program's own command that does a whole run."""
     _add_common_options(parser, workdir_required=False)
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="spread the probes over this Dask cluster")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
 
 
 def add_job_commands(
