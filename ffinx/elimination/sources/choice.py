@@ -44,6 +44,8 @@ FIELD_REACHES = (*(Reach(-1, *each) for each in ((0, 1), (0, 2), (1, 2), (2, 2),
 THIN_RANK = 10
 # They may have to be widened, so they pay only if the layers have so many times their seeds.
 THIN_GAIN = 3
+# How far from the spine the terms of the first rings lie, and up to where a lowest block must afford seeds.
+_LEAST_WIDTH, _LOWEST_WIDTH = 3, 3
 
 
 class Seeding:
@@ -60,8 +62,12 @@ class Seeding:
             if sources.tables and spine is not None and not dots[ranks >= THIN_RANK // 2].any():
                 self._rings = Rings(self._block, spine, rank + 1)
                 self._thin = self._widening_rings(self._rings, wanted, rank)
-            else:
-                self._with_fields, self._thin = False, self._widening_tubes(np.concatenate([wanted, masters]))
+            # With no block below, the short plain identities are better unless the rings are far thinner.
+            if not self._rings or (
+                sources.is_lowest and self._are_too_wide(self._rings, _LOWEST_WIDTH, rank)
+            ):
+                self._with_fields, self._rings = False, None
+                self._thin = self._widening_tubes(np.concatenate([wanted, masters]))
         self._tried: Plan = defaultdict(frozenset)
 
     def next(self, unreduced: Integers) -> list[Equations]:
@@ -114,14 +120,12 @@ class Seeding:
     def _widening_rings(self, rings: Rings, wanted: Integers, rank: int) -> Iterator[list[Equations]]:
         """Fields of degree 3 are dear to find, and join only the third attempt."""
         block, budget = self._block, self._budget
-        most, first = block.count(block.layers_under([(0, rank)])) // THIN_GAIN, 3
-        # With no block below, the layers have the short plain identities.
-        most //= 1 + self._sources.is_lowest
-        if len(rings.within(0, rank)) <= most:
+        first = _LEAST_WIDTH
+        if not self._are_too_wide(rings, 0, rank):
             first = max(first, int(rings.distances(wanted).max()) - 1)
         for attempt in count():
             width, degrees = first + attempt - (attempt >= 2), range(3 + (attempt >= 2))
-            if any(len(rings.within(distance, rank)) > most for distance in range(width - 1)):
+            if self._are_too_wide(rings, width - 2, rank):
                 return
             sources = ((k, *self._sources.of(k, budget)) for k in degrees)
             yield [
@@ -129,6 +133,10 @@ class Seeding:
                 for k, fields, numbers in sources
                 if len(numbers)
             ]
+
+    def _are_too_wide(self, rings: Rings, distance: int, rank: int) -> bool:
+        most = self._block.count(self._block.layers_under([(0, rank)])) // THIN_GAIN
+        return any(len(rings.within(each, rank)) > most for each in range(distance + 1))
 
     def _widening_tubes(self, around: Integers) -> Iterator[list[Equations]]:
         block, plain = self._block, self._sources.plain
